@@ -1,0 +1,5 @@
+export type { Batches } from './batches.js';
+export { portable } from './closure/portable.js';
+export { FiresteelError, type ErrorCode } from './errors.js';
+export * from './io/public.js';
+export * from './serialization/public.js';

@@ -1,0 +1,1 @@
+export type { ClassTable } from './class-table.js';

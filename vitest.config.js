@@ -1,0 +1,32 @@
+import { defineConfig } from 'vitest/config';
+
+// Built packages load through Node, not Vite, so that tests and executors run the same code.
+const server = { deps: { external: [/\/dist\//] } };
+
+export default defineConfig({
+  test: {
+    projects: [
+      {
+        test: {
+          name: 'unit',
+          include: ['{packages/*/,}test/**/*.test.ts'],
+          setupFiles: ['tools/seed-properties.js'],
+          testTimeout: 120_000,
+          hookTimeout: 120_000,
+          server,
+        },
+      },
+      {
+        test: {
+          name: 'interop',
+          include: ['tools/interop/**/*.test.ts'],
+          setupFiles: ['tools/seed-properties.js'],
+          testTimeout: 600_000,
+          hookTimeout: 900_000,
+          fileParallelism: false,
+          server,
+        },
+      },
+    ],
+  },
+});
