@@ -1,1 +1,2 @@
+export { decodeBatch, encodeBatch } from './batch-codec.js';
 export type { ClassTable } from './class-table.js';
