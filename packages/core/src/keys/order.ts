@@ -21,7 +21,7 @@ function compareAt(a: unknown, b: unknown, depth: number): number {
   } else if (Array.isArray(a) && Array.isArray(b) && depth < MAX_KEY_DEPTH) {
     const shared = Math.min(a.length, b.length);
     for (let i = 0; i < shared; i++) {
-      const order = compareAt(a[i], b[i], depth + 1);
+      const order = compareAt(a.at(i), b.at(i), depth + 1);
       if (order !== 0) return order;
     }
     return Math.sign(a.length - b.length);

@@ -1,5 +1,6 @@
 import { types } from 'node:util';
 import { FiresteelError } from '../errors.js';
+import { nanosecondsOf } from '../precise-date.js';
 
 /** The first byte of each packed value. Keys of different kinds sort in this order. */
 const Tag = {
@@ -96,7 +97,7 @@ export class KeyPacker {
     this.word((word << 8) << (8 * (3 - (filled & 3))));
   }
 
-  /** The double's bits, changed to sort as integers. `rank` orders values that round alike. */
+  /** The double's bits, changed to sort as integers. `rank` (24 bits) breaks ties. */
   private number(tag: number, value: number, rank: number): void {
     let high = -1;
     let low = -1;
@@ -135,9 +136,9 @@ export class KeyPacker {
     this.word(END);
   }
 
-  private list(items: ArrayLike<unknown>, depth: number): void {
+  private list(items: readonly unknown[], depth: number): void {
     this.word(Tag.array << 24);
-    for (let i = 0; i < items.length; i++) this.append(items[i], depth);
+    for (let i = 0; i < items.length; i++) this.append(items.at(i), depth);
     this.word(END);
   }
 
@@ -172,7 +173,7 @@ export class KeyPacker {
     const prototype = Object.getPrototypeOf(key) as object | null;
     if (prototype === Object.prototype || prototype === null) return this.properties(key, depth);
     if (key instanceof Uint8Array || types.isUint8Array(key)) return this.bytes(key);
-    if (types.isDate(key)) return this.number(Tag.date, key.getTime(), 0);
+    if (types.isDate(key)) return this.number(Tag.date, key.getTime(), nanosecondsOf(key));
     if (types.isSet(key)) return this.unordered(Tag.set, key, depth);
     if (types.isMap(key)) return this.unordered(Tag.map, key, depth);
     const name = String(prototype.constructor?.name);

@@ -1,3 +1,4 @@
+import { registerCoreClass } from '../serialization/core-classes.js';
 import { keysEqual } from './equality.js';
 import { hashKey } from './hash.js';
 
@@ -36,6 +37,8 @@ export class ValueMap<K, V> extends Map<K, V> {
     super.clear();
   }
 }
+
+registerCoreClass('ValueMap', ValueMap);
 
 /** `Map` already compares the other kinds by value. */
 function isObject(key: unknown): key is object {

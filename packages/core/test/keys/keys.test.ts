@@ -6,6 +6,7 @@ import { hashKey, partitionOfHash } from '../../src/keys/hash.js';
 import { compareKeys } from '../../src/keys/order.js';
 import { compareWords, KeyPacker, unpackString } from '../../src/keys/packer.js';
 import { ValueMap } from '../../src/keys/value-map.js';
+import { PreciseDate } from '../../src/precise-date.js';
 import { keyText, oddBigint, oddKey, oddNumber, oddString } from './arbitraries.js';
 
 const many = { numRuns: 2000 };
@@ -51,6 +52,7 @@ describe('equality', () => {
     [Buffer.from([1, 2]), new Uint8Array([1, 2])],
     [new Set([[1], 'x']), new Set(['x', [1]])],
     [new Point([1]), new Point([1])],
+    [new Date(5), new PreciseDate(5, 0)],
     [new Date(NaN), new Date(NaN)],
     [{ a: [new Date(1)] }, runInNewContext('({ a: [new Date(1)] })')],
   ])('%o equals %o', (a, b) => {
@@ -63,7 +65,7 @@ describe('equality', () => {
       ...[1, '1', 1n, true, [1], new Date(1), Object(1), new Set([1]), new Map([[1, 1]])],
       ...[{ x: 1 }, new Point(1), new Point(2), new Size(1), {}, { x: undefined }, /a/, /a/g],
       ...[new Uint8Array([1]), new Int8Array([1]), new Int8Array([2]), new Uint8Array([1]).buffer],
-      ...[new Error('a'), new Error('b'), new TypeError('a')],
+      ...[new Error('a'), new Error('b'), new TypeError('a'), new PreciseDate(1, 1)],
     ];
     for (const a of keys) expect(keys.filter((b) => keysEqual(a, b))).toEqual([a]);
   });

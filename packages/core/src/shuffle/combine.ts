@@ -1,0 +1,79 @@
+import { type Aggregator, ofCombiners } from './aggregator.js';
+import { allowanceAt, Buckets, type Level, TOP_LEVEL } from './buckets.js';
+import { CombinerTable } from './combiner-table.js';
+import type { PairChunk } from './frame.js';
+import { FIRST_ENTRY } from './key-table.js';
+import { OutputBatch } from './output-batch.js';
+import { chunksOf, type PairInput } from './pair-input.js';
+import { weigh } from './weight.js';
+import type { Workspace } from './workspace.js';
+
+type Pair = [unknown, unknown];
+
+/** One combiner for each key. `combined` says that the values are combiners already. */
+export function combinePairs<K = unknown, C = unknown>(
+  input: PairInput,
+  aggregator: Aggregator,
+  combined: boolean,
+  workspace: Workspace,
+): AsyncIterable<[K, C][]> {
+  const chunks = chunksOf(input, workspace);
+  const folding = combined ? ofCombiners(aggregator) : aggregator;
+  const batches = combine(chunks, folding, 'batches' in input, TOP_LEVEL, workspace);
+  return batches as AsyncIterable<[K, C][]>;
+}
+
+async function* combine(
+  chunks: AsyncIterable<PairChunk>,
+  aggregator: Aggregator,
+  sharedValues: boolean,
+  level: Level,
+  workspace: Workspace,
+): AsyncGenerator<Pair[]> {
+  const allowance = allowanceAt(level, workspace);
+  let buckets: Buckets | undefined;
+  const overflow = (): void => {
+    if (!level.divisible) return;
+    const target = (buckets ??= new Buckets(1, level, workspace));
+    table!.drain((hash, key, combiner) => target.add(0, hash, key, combiner));
+  };
+  const { classes } = workspace;
+  let table: CombinerTable | undefined;
+  try {
+    table = new CombinerTable({ aggregator, allowance, classes, sharedValues, overflow });
+    for await (const chunk of chunks) addChunk(table, chunk);
+    if (!buckets) {
+      for (const batch of batchesOf(table)) {
+        yield batch;
+        await workspace.pause();
+      }
+      return;
+    }
+    overflow();
+    table = undefined;
+    allowance.release();
+    for (const { inputs, level } of buckets.finish()) {
+      yield* combine(inputs[0], ofCombiners(aggregator), false, level, workspace);
+    }
+  } finally {
+    allowance.release();
+    buckets?.remove();
+  }
+}
+
+function addChunk(table: CombinerTable, chunk: PairChunk): void {
+  const keys = chunk.keys();
+  const values = chunk.values();
+  for (let i = 0; i < keys.length; i++) table.add(keys[i], values[i]);
+}
+
+function* batchesOf(table: CombinerTable): Generator<Pair[]> {
+  const { keys } = table;
+  const output = new OutputBatch<Pair>();
+  for (let entry = FIRST_ENTRY; entry < keys.end; entry = keys.next(entry)) {
+    const key = keys.keyAt(entry);
+    const combiner = table.combinerAt(entry);
+    if (output.push([key, combiner], weigh(key) + weigh(combiner))) yield output.take();
+  }
+  if (!output.isEmpty) yield output.take();
+}

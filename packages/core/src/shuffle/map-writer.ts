@@ -1,0 +1,55 @@
+import { partitionOfHash } from '../keys/hash.js';
+import type { ScratchFile } from '../storage/scratch.js';
+import type { Aggregator } from './aggregator.js';
+import { Allowance } from './allowance.js';
+import { CombinerTable } from './combiner-table.js';
+import { type MapOutputSummary, PartitionedWriter } from './partitioned-writer.js';
+import { partitionFunction, type Partitioning } from './partitioning.js';
+import type { Workspace } from './workspace.js';
+
+/** Writes one map task's output. Equal pairs and an equal budget give equal bytes. */
+export interface MapWriter {
+  /** May keep the key and the value for a while: the caller must not change them afterwards. */
+  readonly add: (key: unknown, value: unknown) => void;
+  finish(): MapOutputSummary;
+}
+
+export function createMapWriter(
+  spec: { partitioning: Partitioning; aggregator?: Aggregator },
+  file: ScratchFile,
+  workspace: Workspace,
+): MapWriter {
+  const { partitioning, aggregator } = spec;
+  const partitionOf = partitionFunction(partitioning);
+  const output = new PartitionedWriter(partitioning.count, file, workspace);
+  if (!aggregator) {
+    return {
+      add: (key, value) => output.add(partitionOf(key), key, value),
+      finish: () => output.finish(),
+    };
+  }
+
+  const byHash = partitioning.kind === 'hash';
+  const flush = (): void =>
+    table.drain((hash, key, combiner) => {
+      const partition = byHash ? partitionOfHash(hash, partitioning.count) : partitionOf(key);
+      output.add(partition, key, combiner);
+    });
+  const allowance = new Allowance(workspace);
+  const { classes } = workspace;
+  const table = new CombinerTable({
+    aggregator,
+    allowance,
+    classes,
+    sharedValues: true,
+    overflow: flush,
+  });
+  return {
+    add: (key, value) => table.add(key, value),
+    finish() {
+      flush();
+      allowance.release();
+      return output.finish();
+    },
+  };
+}

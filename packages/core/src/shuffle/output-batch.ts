@@ -1,0 +1,25 @@
+import { BATCH_SIZE } from '../batches.js';
+import { FRAME_WEIGHT } from './frame.js';
+
+/** Gathers an operator's records into batches that are bounded in count and in weight. */
+export class OutputBatch<T> {
+  private records: T[] = [];
+  private weight = 0;
+
+  get isEmpty(): boolean {
+    return this.records.length === 0;
+  }
+
+  /** Returns whether the batch is now full. */
+  push(record: T, weight: number): boolean {
+    this.weight += weight;
+    return this.records.push(record) === BATCH_SIZE || this.weight >= FRAME_WEIGHT;
+  }
+
+  take(): T[] {
+    const { records } = this;
+    this.records = [];
+    this.weight = 0;
+    return records;
+  }
+}
