@@ -7,6 +7,8 @@ export interface FileStatus {
   readonly blockSize?: number;
   /** Changes when the content does: an ETag or a modification time. */
   readonly version?: string;
+  /** Why it cannot be read, such as "is a broken link". An error only if a job's paths select it. */
+  readonly problem?: string;
 }
 
 /** Bytes from `start` up to, not including, `end`. */
@@ -20,6 +22,8 @@ export interface ByteRange {
  * `scheme://authority/a b/c`, or a plain path on the local disk.
  */
 export interface FileSystem {
+  /** On the driver: the full form of a path as a user wrote it, which means the same everywhere. */
+  resolve?(path: string): string;
   /** `undefined` if nothing is there. */
   stat(path: string): Promise<FileStatus | undefined>;
   /** A directory's children, in any order: at least those whose names start with `prefix`. */

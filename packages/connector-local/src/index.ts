@@ -1,0 +1,8 @@
+import { portable, type IoPlugin } from '@firesteel/core';
+import { localFileSystem } from './local-file-system.js';
+
+/** Plain paths and `file://` URLs. */
+export const localFiles = portable(import.meta.url, 'localFiles', (): IoPlugin => ({
+  name: 'local',
+  fileSystems: { file: () => localFileSystem },
+}));

@@ -1,0 +1,163 @@
+import { importLibrary, withoutProcessHandlers, type Implementation } from './implementation.js';
+import { joinWithin, parseBytes, parseStream, type Parser } from './parser.js';
+
+/** Blocks and the end of a stream open with these 48 bits, at any bit offset, and then a CRC. */
+const BLOCK_MAGIC = 0x314159265359;
+const END_MAGIC = 0x177245385090;
+const MAGIC_BITS = 48;
+const CRC_BITS = 32;
+const STREAM_HEADER = Buffer.from('BZh9');
+
+/** A block holds 900,000 symbols of at most 20 bits, and its tables. */
+const MAX_STORED_BLOCK = 2_400_000;
+
+/** Room for a usual block, and for the fullest: every 5 symbols can stand for a run of 259 bytes. */
+const OUTPUT_SIZES = [2_000_000, 47_000_000];
+
+const READ_SIZE = 256 * 1024;
+
+interface Library {
+  decompress(stream: Uint8Array, capacity: number): Uint8Array;
+}
+
+/**
+ * The library decompresses only whole streams in memory. So each block is found by its magic number
+ * and handed over as a stream of its own, as `bzip2recover` does.
+ */
+export async function loadBzip2(): Promise<Implementation> {
+  const name = '@foxglove/wasm-bz2';
+  const module = await importLibrary('bzip2', name, () => import('@foxglove/wasm-bz2'));
+  const library = await withoutProcessHandlers<Library>(() => module.default.init());
+  return {
+    decompress: (bytes, limit) => joinWithin(limit, parseBytes(streams(library), bytes)),
+    decompressStream: (chunks) => parseStream(streams(library), chunks),
+  };
+}
+
+/** The unread part of the input, addressed by bit. */
+class BitWindow {
+  bytes: Buffer = Buffer.alloc(0);
+
+  /** Reads until the window has this many bits, and tells whether the input had them. */
+  *fill(bits: number): Parser<boolean> {
+    while (this.bytes.length * 8 < bits) {
+      const more = yield READ_SIZE;
+      if (more.length === 0) return false;
+      this.bytes = Buffer.concat([this.bytes, more]);
+    }
+    return true;
+  }
+
+  *need(bits: number): Parser {
+    if (!(yield* this.fill(bits))) throw new Error('unexpected end of data');
+  }
+
+  /** Forgets the whole bytes before a bit, and returns that bit's new position. */
+  dropBefore(bit: number): number {
+    this.bytes = this.bytes.subarray(bit >> 3);
+    return bit & 7;
+  }
+
+  read(start: number, count: number): number {
+    let value = 0;
+    for (let bit = start; bit < start + count; bit++) {
+      value = value * 2 + ((this.bytes[bit >> 3] >> (7 - (bit & 7))) & 1);
+    }
+    return value;
+  }
+}
+
+function* streams(library: Library): Parser {
+  const window = new BitWindow();
+  while (yield* window.fill(1)) {
+    yield* window.need(32);
+    if (!/^BZh[1-9]/.test(window.bytes.toString('latin1', 0, 4))) throw new Error('a wrong header');
+    let streamCrc = 0;
+    for (let at = 32; ;) {
+      yield* window.need(at + MAGIC_BITS + CRC_BITS);
+      const magic = window.read(at, MAGIC_BITS);
+      const crc = window.read(at + MAGIC_BITS, CRC_BITS);
+      if (magic === END_MAGIC) {
+        if (crc !== streamCrc) throw new Error('a wrong checksum');
+        window.dropBefore(at + MAGIC_BITS + CRC_BITS + 7);
+        break;
+      }
+      if (magic !== BLOCK_MAGIC) throw new Error('no block where one should start');
+      streamCrc = (((streamCrc << 1) | (streamCrc >>> 31)) ^ crc) >>> 0;
+      at = window.dropBefore(yield* block(library, window, at, crc));
+    }
+  }
+}
+
+/** Emits the block that starts at a bit, and returns the bit after it. */
+function* block(library: Library, window: BitWindow, start: number, crc: number): Parser<number> {
+  // Compressed bits can spell a magic number by chance, so one failure is not yet damage.
+  for (let end = start, attempt = 0; ; attempt++) {
+    end = yield* nextMagic(window, end + 1);
+    try {
+      yield decompress(library, asStream(window.bytes, start, end, crc));
+      return end;
+    } catch (error) {
+      const couldGoOn = attempt < 2 && (yield* window.fill(end + 2 * (MAGIC_BITS + CRC_BITS)));
+      if (!couldGoOn) throw error;
+    }
+  }
+}
+
+/** For the two bytes after the one in which a magic number starts: the bit offsets that they fit. */
+const SHIFTS_BY_PAIR = new Uint8Array(2 ** 16);
+for (const magic of [BLOCK_MAGIC, END_MAGIC]) {
+  for (let shift = 0; shift < 8; shift++) {
+    SHIFTS_BY_PAIR[Math.floor(magic / 2 ** (24 + shift)) % 2 ** 16] |= 1 << shift;
+  }
+}
+
+function* nextMagic(window: BitWindow, from: number): Parser<number> {
+  for (let byte = from >> 3; byte < MAX_STORED_BLOCK;) {
+    yield* window.need((byte + 7) * 8);
+    const found = findMagic(window, byte, from);
+    if (found >= 0) return found;
+    byte = window.bytes.length - 6;
+  }
+  throw new Error('a block without an end');
+}
+
+function findMagic(window: BitWindow, firstByte: number, firstBit: number): number {
+  const { bytes } = window;
+  for (let byte = firstByte; byte + 7 <= bytes.length; byte++) {
+    const shifts = SHIFTS_BY_PAIR[(bytes[byte + 1] << 8) | bytes[byte + 2]];
+    for (let shift = 0; shifts >> shift !== 0; shift++) {
+      const bit = byte * 8 + shift;
+      const magic = (shifts >> shift) & 1 && bit >= firstBit && window.read(bit, MAGIC_BITS);
+      if (magic === BLOCK_MAGIC || magic === END_MAGIC) return bit;
+    }
+  }
+  return -1;
+}
+
+/** A stream of the one block between two bits. Its CRC is then the block's. */
+function asStream(bytes: Buffer, start: number, end: number, crc: number): Buffer {
+  const bits = end - start;
+  const stream = Buffer.alloc(STREAM_HEADER.length + Math.ceil((bits + MAGIC_BITS + CRC_BITS) / 8));
+  const body = stream.subarray(STREAM_HEADER.copy(stream));
+  const [first, shift] = [start >> 3, start & 7];
+  for (let i = 0; i * 8 < bits; i++) {
+    body[i] = (bytes[first + i] << shift) | (bytes[first + i + 1] >> (8 - shift));
+  }
+  body[bits >> 3] &= 0xff00 >> (bits & 7);
+  const trailer =
+    END_MAGIC.toString(2).padStart(MAGIC_BITS, '0') + crc.toString(2).padStart(CRC_BITS, '0');
+  for (let i = 0; i < trailer.length; i++) {
+    if (trailer[i] === '1') body[(bits + i) >> 3] |= 0x80 >> ((bits + i) & 7);
+  }
+  return stream;
+}
+
+function decompress(library: Library, stream: Buffer): Uint8Array {
+  try {
+    return library.decompress(stream, OUTPUT_SIZES[0]);
+  } catch (error) {
+    if (!String(error).includes('BZ_OUTBUFF_FULL')) throw error;
+    return library.decompress(stream, OUTPUT_SIZES[1]);
+  }
+}

@@ -1,0 +1,120 @@
+import { FiresteelError } from '../../errors.js';
+import { badArgument } from '../../options.js';
+import type { FileCompression } from '../codecs/file-compression.js';
+
+export interface TextDecodeOptions {
+  /** Such as `'windows-1252'` or `'shift_jis'`. A byte-order mark overrules it. Default: UTF-8. */
+  encoding?: string;
+  /** Bytes that are invalid in the encoding: fail (the default), or put U+FFFD in their place. */
+  invalidBytes?: 'error' | 'replace';
+  /** How the files are compressed, if their extensions do not say, or say wrongly. */
+  compression?: FileCompression;
+}
+
+export const DECODE_OPTIONS = ['encoding', 'invalidBytes', 'compression'];
+
+export function checkDecodeOptions({ encoding, invalidBytes }: TextDecodeOptions): void {
+  if (encoding !== undefined) canonicalEncoding(encoding);
+  if (invalidBytes !== undefined && invalidBytes !== 'error' && invalidBytes !== 'replace') {
+    throw badArgument('invalidBytes', "'error' or 'replace'", invalidBytes);
+  }
+}
+
+/** Browsers read the first two as windows-1252 and guess the order of the third. These do not. */
+const EXACT_NAMES: [RegExp, string][] = [
+  [/^(latin-?1|iso[-_]?8859[-_]?1)$/i, 'latin1'],
+  [/^(us-)?ascii$/i, 'ascii'],
+  [/^utf-?16$/i, 'utf-16'],
+  [/^utf-?16-?le$/i, 'utf-16le'],
+  [/^utf-?16-?be$/i, 'utf-16be'],
+];
+
+function canonicalEncoding(label: string): string {
+  try {
+    if (typeof label !== 'string') throw new TypeError();
+    return EXACT_NAMES.find(([names]) => names.test(label))?.[1] ?? new TextDecoder(label).encoding;
+  } catch {
+    throw badArgument('encoding', "a name such as 'utf-8', 'utf-16le' or 'windows-1252'", label);
+  }
+}
+
+/** Whether an ASCII byte is always that character, so that a reader can start anywhere. */
+export function isSplittable(encoding: string): boolean {
+  return /^(utf-8|ascii|latin1|windows-|iso-8859-|koi8-|ibm866|macintosh|x-mac-)/.test(encoding);
+}
+
+/* eslint-disable no-control-regex -- these patterns match the first bytes of files */
+const MARKS: [RegExp, string][] = [
+  [/^\xef\xbb\xbf/, 'utf-8'],
+  [/^\xff\xfe/, 'utf-16le'],
+  [/^\xfe\xff/, 'utf-16be'],
+];
+
+const compressedWith = (codec: string): string =>
+  `is compressed with ${codec}, which its name does not say. Pass { compression: '${codec}' }`;
+
+const NOT_TEXT: [RegExp, string][] = [
+  [/^\x1f\x8b\x08/, compressedWith('gzip')],
+  [/^x\x9c|^x\xda[^\x80-\xbf]/, compressedWith('deflate')],
+  [/^BZh[1-9](1AY&SY|\x17rE8P\x90)/, compressedWith('bzip2')],
+  [/^\x28\xb5\x2f\xfd/, compressedWith('zstd')],
+  [/^\x04\x22\x4d\x18/, compressedWith('lz4')],
+  [
+    /^\xff\xfe\0\0|^\0\0\xfe\xff|^([^\0]\0\0\0){2}|^(\0\0\0[\t-~]){3}/,
+    'is UTF-32. Convert it to UTF-8',
+  ],
+  [
+    /^\0[\0-\x03](?!\0\0)..\0[\0-\x04](?!\0\0)../s,
+    "looks like Hadoop's snappy or lz4, which its name does not say. Pass { compression }",
+  ],
+  [/^\xfd7zXZ\0/, 'is compressed with xz. Decompress it first'],
+  [/^PK\x03\x04/, 'is a zip archive or a spreadsheet, not text. Unpack or export it first'],
+  [/^.{257}ustar[\0 ][0 ][0\0]/s, 'is a tar archive. Unpack it first'],
+  [/^PAR1\x15/, 'is a Parquet file. Read it with parquetFile'],
+  [/^Obj\x01.*avro\./s, 'is an Avro file. Read it with avroFile'],
+  [/^SEQ[\x04-\x06]/, 'is a SequenceFile. Read it with sequenceFile'],
+];
+/* eslint-enable no-control-regex */
+
+/** Decides from a file's first bytes how to decode it, and refuses what would be misread. */
+export function detectEncoding(
+  head: Buffer,
+  label: string | undefined,
+): { encoding: string; markLength: number } {
+  const start = head.toString('latin1');
+  const refusal = NOT_TEXT.find(([pattern]) => pattern.test(start));
+  const named = label === undefined ? undefined : canonicalEncoding(label);
+  // UTF-16 can start with any bytes, so someone who names it is believed.
+  if (refusal && !(named?.startsWith('utf-16') && /Hadoop/.test(refusal[1]))) {
+    throw new FiresteelError('ERR_BAD_INPUT', `it ${refusal[1]}`);
+  }
+  for (const [pattern, encoding] of MARKS) {
+    const mark = pattern.exec(start);
+    if (mark) return { encoding, markLength: mark[0].length };
+  }
+  if (named !== undefined && named !== 'utf-16') return { encoding: named, markLength: 0 };
+
+  const order = looksLikeUtf16(head, 1) ? 'le' : looksLikeUtf16(head, 0) ? 'be' : undefined;
+  if (head.length === 0 || (!order && !named)) return { encoding: 'utf-8', markLength: 0 };
+  throw new FiresteelError(
+    'ERR_BAD_INPUT',
+    order
+      ? `it looks like UTF-16 without a byte-order mark. Pass { encoding: 'utf-16${order}' }, ` +
+          "or { encoding: 'utf-8' } if it is UTF-8 with control characters"
+      : "it has no byte-order mark. Pass { encoding: 'utf-16le' } or { encoding: 'utf-16be' }",
+  );
+}
+
+/** `high` is the place of each unit's high byte: 1 for little-endian. */
+function looksLikeUtf16(head: Buffer, high: 0 | 1): boolean {
+  if (head.length % 2 === 1) return false;
+  let [alphabetic, wideBreaks, narrowBreaks] = [0, 0, 0];
+  for (let at = 0; at < head.length; at += 2) {
+    const [upper, lower] = [head[at + high], head[at + 1 - high]];
+    if (upper === 0 && lower === 0x0a) wideBreaks++;
+    else if (upper === 0x0a || lower === 0x0a) narrowBreaks++;
+    // Pages 0 and 3 to 6 hold Latin, Greek, Cyrillic, Hebrew and Arabic. Hive's separators are 1 and 2.
+    if (upper === 0 ? lower !== 0 : upper >= 3 && upper <= 6) alphabetic++;
+  }
+  return wideBreaks > narrowBreaks || alphabetic > (head.length / 2) * (narrowBreaks ? 0.9 : 0.5);
+}
