@@ -1,3 +1,4 @@
+import { PreciseDate } from '../precise-date.js';
 import { type Builder, objectBuilder, tupleBuilder } from './builders.js';
 import { type ByteReader, Extents } from './byte-reader.js';
 import type { ClassTable } from './class-table.js';
@@ -57,10 +58,11 @@ export function openColumn(
       return new Utf16Column(input, count, 2);
     case Kind.BYTES:
       return new BytesColumn(input, count);
-    case Kind.DATE: {
-      const times = part(count);
-      if (!(times instanceof FloatColumn || times instanceof IntegerColumn)) break;
-      return new BuiltColumn([times], buildDate);
+    case Kind.DATE:
+    case Kind.PRECISE_DATE: {
+      const times = parts(kind === Kind.DATE ? 1 : 2);
+      if (!times.every((one) => one instanceof FloatColumn || one instanceof IntegerColumn)) break;
+      return new BuiltColumn(times, kind === Kind.DATE ? buildDate : buildPreciseDate);
     }
     case Kind.LIST:
       return lists();
@@ -87,6 +89,8 @@ export function openColumn(
 }
 
 const buildDate: Builder = (parts, index) => new Date(parts[0].get(index) as number);
+const buildPreciseDate: Builder = (parts, index) =>
+  new PreciseDate(parts[0].get(index) as number, parts[1].get(index) as number);
 const buildSet: Builder = (parts, index) => new Set(parts[0].get(index) as unknown[]);
 const buildMap: Builder = (parts, index) => {
   const keys = parts[0].get(index) as unknown[];

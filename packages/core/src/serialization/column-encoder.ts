@@ -1,3 +1,4 @@
+import { PreciseDate } from '../precise-date.js';
 import { BUFFER, bytesOf } from './bases.js';
 import type { ByteWriter } from './byte-writer.js';
 import {
@@ -75,6 +76,7 @@ class ColumnEncoder {
     const shape = this.finder.shapeOf(first);
     const { family } = shape.base;
     if (family === 'object') return this.objects(values, shape, owners, depth);
+    if (shape.prototype === PreciseDate.prototype) return this.preciseDates(values, shape, owners);
     if (shape.classId !== '' || shape.keys.length > 0 || family === 'sparse') throw UNFIT;
     if (family === 'array') return this.arrays(values, shape, owners, depth);
     if (!havePrototype(values, shape) || !(values as object[]).every(shape.base.holds))
@@ -172,6 +174,25 @@ class ColumnEncoder {
       }
     }
     this.column(items, itemOwners, depth + 1);
+  }
+
+  private preciseDates(values: Values, shape: Shape, owners: Owners): boolean {
+    if (!havePrototype(values, shape)) return false;
+    this.requireUnshared(PreciseDate, values, owners);
+    const dates = values as PreciseDate[];
+    this.out.byte(Kind.PRECISE_DATE);
+    writeNumbers(
+      this.out,
+      dates.map((date) => date.getTime()),
+    );
+    if (
+      !writeNumbers(
+        this.out,
+        dates.map((date) => date.nanoseconds),
+      )
+    )
+      throw UNFIT;
+    return true;
   }
 
   private binaries(values: readonly ArrayBufferView[], shape: Shape, owners: Owners): void {

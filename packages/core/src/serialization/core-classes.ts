@@ -1,3 +1,5 @@
+import { FiresteelError } from '../errors.js';
+import { PreciseDate } from '../precise-date.js';
 import type { ClassTable } from './class-table.js';
 
 interface Class {
@@ -21,6 +23,9 @@ export function registerCoreClass(name: string, type: Class): void {
   ids.set(type.prototype, PREFIX + name);
   prototypes.set(PREFIX + name, type.prototype);
 }
+
+registerCoreClass('FiresteelError', FiresteelError);
+registerCoreClass('PreciseDate', PreciseDate);
 
 export function isRebuiltMap(prototype: object | null): boolean {
   return prototype instanceof Map && ids.has(prototype);

@@ -1,12 +1,9 @@
 import { inspect, types } from 'node:util';
-import { FiresteelError } from '../errors.js';
 import { baseNamed, baseWithCode, blankError } from './bases.js';
 import { decodeValue, encodeValue } from './batch-codec.js';
 import { type ClassTable, NO_CLASSES } from './class-table.js';
-import { classId, classPrototype, registerCoreClass } from './core-classes.js';
+import { classId, classPrototype } from './core-classes.js';
 import { ancestryOf } from './prototypes.js';
-
-registerCoreClass('FiresteelError', FiresteelError);
 
 /** Each part is encoded by itself, so that one that cannot travel costs only its own detail. */
 type Part =

@@ -96,6 +96,8 @@ export function writeBigInts(out: ByteWriter, values: readonly unknown[]): boole
   return true;
 }
 
+/** Words are copied fastest by a plain loop. */
+const MAX_LOOPED_AVERAGE = 12;
 /** Joining saves a call into Node for each string, but copies them: it pays for short ones. */
 const MAX_JOINED_AVERAGE = 64;
 const MAX_JOINED_LENGTH = 1 << 24;
@@ -110,6 +112,8 @@ export function writeStrings(out: ByteWriter, values: readonly unknown[]): boole
     total += sizes[i] = value.length;
   }
   const strings = values as readonly string[];
+  if (total <= MAX_LOOPED_AVERAGE * values.length && writeShortLatin1(out, strings, sizes))
+    return true;
   const joined = total <= Math.min(MAX_JOINED_LENGTH, MAX_JOINED_AVERAGE * values.length);
   const pieces = joined ? [strings.join('')] : strings;
   const wide = pieces.some(isWide);
@@ -118,4 +122,22 @@ export function writeStrings(out: ByteWriter, values: readonly unknown[]): boole
   out.extents(sizes, values.length);
   for (const piece of pieces) out.characters(piece, wide);
   return true;
+}
+
+function writeShortLatin1(
+  out: ByteWriter,
+  strings: readonly string[],
+  sizes: Uint32Array,
+): boolean {
+  const start = out.length;
+  out.byte(Kind.LATIN1);
+  let at = out.claim(out.extents(sizes, strings.length));
+  const { bytes } = out;
+  let codes = 0;
+  for (let i = 0; i < strings.length && codes <= 0xff; i++) {
+    const text = strings[i];
+    for (let j = 0; j < text.length; j++) codes |= bytes[at++] = text.charCodeAt(j);
+  }
+  if (codes > 0xff) out.length = start;
+  return codes <= 0xff;
 }

@@ -23,6 +23,7 @@ export const Kind = {
   MAP: 14,
   OBJECT: 15,
   MIXED: 16,
+  PRECISE_DATE: 17,
 } as const;
 
 /** The start of a value in a row. Tags below `INTEGER` index `CONSTANTS`. */

@@ -2,6 +2,7 @@ import { types } from 'node:util';
 import { runInNewContext } from 'node:vm';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { PreciseDate } from '../../src/precise-date.js';
 import {
   copyValue,
   decodeBatch,
@@ -209,6 +210,11 @@ test.each([roundTrip, viaRows])('Buffers, bare objects and values of other realm
     { list: [1], map: new Map([[1, new Date(5)]]) },
   ]);
   expect(Object.getPrototypeOf(copy(values)[2])).toBe(null);
+});
+
+test.each([roundTrip, viaRows])('a PreciseDate keeps its digits among Dates (%#)', (copy) => {
+  const dates = [new Date(1), new PreciseDate(2, 345), null, new PreciseDate(1.7e12, 999_999)];
+  expect(portraits(copy(dates))).toEqual(portraits(dates));
 });
 
 test('views that overlap still do, and others leave the rest of their buffer behind', () => {
