@@ -1,0 +1,176 @@
+import { ACCESSOR, CONFIGURABLE, ENUMERABLE, WRITABLE } from './manifest.js';
+import type { Manifest, Shape } from './manifest.js';
+import type { Handle } from './parcel.js';
+
+/** Yields a function; then, given the values that it captured, binds them. */
+export type Maker = (early: unknown[]) => Generator<object, void, unknown[]>;
+
+/**
+ * A manifest with, for each shape, what does not change from one copy to the next: a function's
+ * maker, a scope's list of makers, an object's template, or a getter of the node's very value.
+ */
+export interface Kit {
+  readonly manifest: Manifest;
+  readonly parts: readonly unknown[];
+  /** The nodes that all copies share, once the first has made them. */
+  readonly constants: Map<number, unknown>;
+}
+
+type Callable = (...args: unknown[]) => unknown;
+
+/** Makes one fresh copy of the objects in a manifest. */
+export class Assembly {
+  readonly #nodes: unknown[];
+  readonly #unbound: (Generator<object, void, unknown[]> | undefined)[] = [];
+
+  constructor(
+    private readonly kit: Kit,
+    private readonly revive: (handle: Handle) => unknown,
+  ) {
+    this.#nodes = new Array(kit.manifest.shapeOf.length);
+  }
+
+  /** Every node, by its number. */
+  run(): unknown[] {
+    const { manifest, constants } = this.kit;
+    for (const [node, value] of constants) this.#nodes[node] = value;
+    for (let node = 0; node < this.#nodes.length; node++) {
+      const shape = manifest.shapes[manifest.shapeOf[node]];
+      if (shape.constant && constants.has(node)) continue;
+      this.#fill(node, shape, this.#node(node) as object);
+      if (shape.constant) constants.set(node, this.#nodes[node]);
+    }
+    return this.#nodes;
+  }
+
+  /** In a cycle, a node is asked for before its turn. It is then made empty, and filled later. */
+  #node(node: number): unknown {
+    return (this.#nodes[node] ??= this.#create(node));
+  }
+
+  #slot(slot: number): unknown {
+    const { slots, linked } = this.kit.manifest;
+    return linked[slot] ? this.#node(slots[slot] as number) : slots[slot];
+  }
+
+  #slots(start: number, end: number, into: unknown[] = []): unknown[] {
+    for (let slot = start; slot < end; slot++) into.push(this.#slot(slot));
+    return into;
+  }
+
+  #innerEnd(node: number, { inherits, keys, attributes }: Shape): number {
+    const surface = (inherits ? 1 : 0) + (keys?.length ?? 0) + 3 * (attributes?.length ?? 0);
+    return this.kit.manifest.starts[node + 1] - surface;
+  }
+
+  #create(node: number): unknown {
+    const { shapes, shapeOf, starts } = this.kit.manifest;
+    const shape = shapes[shapeOf[node]];
+    const part = this.kit.parts[shapeOf[node]];
+    const start = starts[node];
+    switch (shape.kind) {
+      case 'object':
+        return { ...(part as object | undefined) };
+      case 'array':
+        return [];
+      case 'map':
+        return new Map();
+      case 'set':
+        return new Set();
+      case 'error':
+        return new Error();
+      case 'function': {
+        const early = this.#slots(start, start + shape.early);
+        const maker = typeof shape.code === 'number' ? (early[0] as Maker[])[shape.code] : part;
+        return (this.#unbound[node] = (maker as Maker)(early)).next().value;
+      }
+      case 'bytes':
+      case 'construct':
+      case 'call':
+      case 'bound':
+      case 'prototype':
+      case 'handle':
+        return this.#derive(shape, this.#slots(start, this.#innerEnd(node, shape)));
+      default:
+        return (part as Callable)();
+    }
+  }
+
+  #derive({ kind }: Shape, [first, ...rest]: unknown[]): unknown {
+    switch (kind) {
+      case 'bytes': {
+        const bytes = first as Uint8Array;
+        const buffer = Reflect.construct(ArrayBuffer, [bytes.length, { maxByteLength: rest[0] }]);
+        new Uint8Array(buffer).set(bytes);
+        return buffer;
+      }
+      case 'construct':
+        return Reflect.construct(first as Callable, rest);
+      case 'call':
+        return (first as Callable)(...rest);
+      case 'bound':
+        return Reflect.apply(Function.prototype.bind, first, rest);
+      case 'prototype':
+        return (first as Callable).prototype;
+      default:
+        return this.revive({ kind: first as string, id: rest[0] as number, data: rest[1] });
+    }
+  }
+
+  #fill(node: number, shape: Shape, value: object): void {
+    let slot = this.kit.manifest.starts[node];
+    const end = this.#innerEnd(node, shape);
+    if (shape.kind === 'array') {
+      this.#slots(slot, end, value as unknown[]);
+    } else if (shape.kind === 'map') {
+      const map = value as Map<unknown, unknown>;
+      for (; slot < end; slot += 2) map.set(this.#slot(slot), this.#slot(slot + 1));
+    } else if (shape.kind === 'set') {
+      for (; slot < end; slot++) (value as Set<unknown>).add(this.#slot(slot));
+    } else if (shape.kind === 'function') {
+      this.#unbound[node]!.next(this.#slots(slot + shape.early, end));
+    } else if (shape.kind === 'error') {
+      Reflect.deleteProperty(value, 'stack');
+    }
+
+    slot = end;
+    if (shape.inherits) Object.setPrototypeOf(value, this.#slot(slot++) as object | null);
+    const { keys, attributes } = shape;
+    if (keys && shape.kind === 'object') {
+      // The template has made each an own property, so no setter can run.
+      for (const key of keys) (value as Record<string, unknown>)[key] = this.#slot(slot++);
+    } else if (keys) {
+      const flags = ENUMERABLE | WRITABLE | CONFIGURABLE;
+      for (const key of keys) define(value, key, flags, this.#slot(slot++));
+    } else if (attributes) {
+      for (const flags of attributes) {
+        define(
+          value,
+          this.#slot(slot) as string,
+          flags,
+          this.#slot(slot + 1),
+          this.#slot(slot + 2),
+        );
+        slot += 3;
+      }
+    }
+    if (shape.lock === 'freeze') Object.freeze(value);
+    else if (shape.lock) Object.preventExtensions(value);
+  }
+}
+
+function define(target: object, key: string, flags: number, value: unknown, set?: unknown): void {
+  const enumerable = (flags & ENUMERABLE) !== 0;
+  const configurable = (flags & CONFIGURABLE) !== 0;
+  Object.defineProperty(
+    target,
+    key,
+    flags & ACCESSOR
+      ? { enumerable, configurable, get: value as Callable, set: set as Callable }
+      : { enumerable, configurable, value, writable: (flags & WRITABLE) !== 0 },
+  );
+}
+
+/** An object with these keys. `JSON.parse` lays it out as V8 does a literal, for fast access. */
+export const templateOf = (keys: readonly string[]): object =>
+  JSON.parse(`{${keys.map((key) => `${JSON.stringify(key)}:null`).join()}}`) as object;
