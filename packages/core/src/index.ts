@@ -1,7 +1,10 @@
 export type { Batches } from './batches.js';
 export { portable } from './closure/portable.js';
 export { FiresteelError, type ErrorCode } from './errors.js';
-export { checkOptions } from './options.js';
+export { badArgument, checkInteger, checkOptions, parseSize } from './options.js';
 export { PreciseDate } from './precise-date.js';
+export type * from './io/options/csv.js';
+export type * from './io/options/json.js';
+export type * from './io/options/object-file.js';
 export * from './io/public.js';
 export * from './serialization/public.js';

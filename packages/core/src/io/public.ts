@@ -23,6 +23,8 @@ export type { FileCompression } from './codecs/file-compression.js';
 export { fileInputFormat, type FileReader, type FileReadOptions } from './file-input.js';
 export { fileOutputFormat, type FileWriteOptions, type FileWriter } from './file-output.js';
 export type { InputFile } from './input-file.js';
+export { BadRecords, type BadRecordOptions } from './text/bad-records.js';
+export { encodeRecords } from './text/encode-records.js';
 export type { TextDecodeOptions } from './text/encoding.js';
 export type { LineOptions } from './text/lines.js';
 export { openText, type TextFile } from './text/text-file.js';

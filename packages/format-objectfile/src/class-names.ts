@@ -1,0 +1,62 @@
+import { badArgument, type ClassTable, FiresteelError, type StoredClasses } from '@firesteel/core';
+
+/** The `classes` option, as prototypes by name. */
+export function prototypesByName(classes: StoredClasses = []): Map<string, object> {
+  const expected = 'a list of classes, or an object of them by name';
+  if (typeof classes !== 'object' || classes === null)
+    throw badArgument('classes', expected, classes);
+  const prototypes = new Map<string, object>();
+  for (const [key, type] of Object.entries(classes)) {
+    if (typeof type !== 'function' || !type.prototype)
+      throw badArgument('classes', expected, classes);
+    const name = Array.isArray(classes) ? type.name : key;
+    if (!isStorable(name) || (prototypes.get(name) ?? type.prototype) !== type.prototype) {
+      throw badArgument('Each name in classes', 'unique, not empty and without a colon', name);
+    }
+    prototypes.set(name, type.prototype as object);
+  }
+  return prototypes;
+}
+
+/** Colons mark the names of Firesteel's own classes. */
+function isStorable(name: unknown): name is string {
+  return typeof name === 'string' && name !== '' && !name.includes(':');
+}
+
+/** Names each class that one part meets, and sees that no two get the same name. */
+export function tableForWriting(given: ReadonlyMap<string, object>): ClassTable {
+  const prototypes = new Map(given);
+  const names = new Map([...given].map(([name, prototype]) => [prototype, name]));
+  return {
+    idOf(prototype) {
+      if (names.has(prototype)) return names.get(prototype);
+      const name = Object.hasOwn(prototype, 'constructor') && prototype.constructor?.name;
+      if (!isStorable(name) || prototypes.has(name)) {
+        throw new FiresteelError(
+          'ERR_CANNOT_SERIALIZE',
+          'saveAsObjectFile stores instances under the name of their class, but ' +
+            (isStorable(name) ? `two classes are named ${name}.` : 'one class has no name.') +
+            ' Give names with { classes: { AnyName: TheClass } }.',
+        );
+      }
+      prototypes.set(name, prototype);
+      names.set(prototype, name);
+      return name;
+    },
+    prototypeOf: (name) => prototypes.get(name),
+  };
+}
+
+export function tableForReading(given: ReadonlyMap<string, object>): ClassTable {
+  return {
+    idOf: () => undefined,
+    prototypeOf(name) {
+      if (given.has(name) || !isStorable(name)) return given.get(name);
+      throw new FiresteelError(
+        'ERR_BAD_ARGUMENT',
+        `it holds instances of the class ${name}. So that they get their methods back, pass the ` +
+          `class: objectFile(path, { classes: [${name}] })`,
+      );
+    },
+  };
+}
