@@ -8,6 +8,7 @@ interface Hasher<Digest> {
 /** The checksums of zstd's and lz4's frames. */
 export interface Xxhash {
   h32Raw(bytes: Uint8Array): number;
+  h64Raw(bytes: Uint8Array): bigint;
   create32(): Hasher<number>;
   create64(): Hasher<bigint>;
 }

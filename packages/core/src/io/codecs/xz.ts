@@ -10,14 +10,7 @@ export async function loadXz(): Promise<Implementation> {
   const { XzReadableStream } = library.default;
   return {
     async decompress(bytes, limit) {
-      // Asking for more than there is must fail, or the library spins on input that was cut off.
-      const input = new ReadableStream<Uint8Array>(
-        {
-          start: (controller) => controller.enqueue(bytes),
-          pull: (controller) => controller.error(new Error('unexpected end of data')),
-        },
-        { highWaterMark: 0 },
-      );
+      const input = new Blob([bytes]).stream();
       const pieces: Uint8Array[] = [];
       let size = 0;
       for await (const piece of new XzReadableStream(input) as AsyncIterable<Uint8Array>) {

@@ -6,6 +6,9 @@ export const MAX_BLOCK_SIZE = 128 * 1024;
 /** What the zstd command itself accepts without being told to use more memory. */
 const MAX_WINDOW_SIZE = 128 * 1024 * 1024;
 
+/** In the byte after the magic number. */
+export const CHECKSUM_FLAG = 0x04;
+
 const MAGIC = 0xfd2fb528;
 const SKIPPABLE_MAGIC = 0x184d2a50;
 const RLE_BLOCK = 1;
@@ -49,7 +52,7 @@ export class ZstdFrames {
       this.piece = 'block';
       yield Buffer.concat([header, body]);
     }
-    const checksum = yield* exactly(flags & 4);
+    const checksum = yield* exactly(flags & CHECKSUM_FLAG ? 4 : 0);
     this.piece = 'checksum';
     yield checksum;
   }

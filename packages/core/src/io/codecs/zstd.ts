@@ -17,7 +17,7 @@ import {
   type Engine,
   type SyncEngine,
 } from './zlib.js';
-import { MAX_BLOCK_SIZE, ZstdFrames } from './zstd-frames.js';
+import { CHECKSUM_FLAG, MAX_BLOCK_SIZE, ZstdFrames } from './zstd-frames.js';
 
 /** What `node:zlib` has from Node 22.15. */
 interface NativeZstd {
@@ -120,14 +120,26 @@ async function wasmZstd(): Promise<Implementation> {
     decompress: (bytes, limit) => joinWithin(limit, contents(bytes, limit)),
     decompressStream: streamWithFzstd,
     async *compressStream(chunks) {
+      const xxhash = await loadXxhash('zstd');
+      // The library writes no checksum, so its flag is set and it is added here.
+      const frameOf = (block: Uint8Array): Buffer => {
+        const frame = Buffer.concat([wasm.compress(block), Buffer.alloc(4)]);
+        frame[4] |= CHECKSUM_FLAG;
+        frame.writeUInt32LE(checksumOf(xxhash.h64Raw(block)), frame.length - 4);
+        return frame;
+      };
       let empty = true;
       for await (const block of inBlocks(chunks, WRITTEN_FRAME_SIZE)) {
         empty = false;
-        yield wasm.compress(block);
+        yield frameOf(block);
       }
-      if (empty) yield wasm.compress(new Uint8Array());
+      if (empty) yield frameOf(new Uint8Array());
     },
   };
+}
+
+function checksumOf(hash: bigint): number {
+  return Number(hash & 0xffffffffn);
 }
 
 /** fzstd skips the checksum, so it is verified here. */
@@ -149,7 +161,7 @@ async function* streamWithFzstd(chunks: AsyncIterable<Uint8Array>): AsyncIterabl
       yield block;
     }
     if (!ended) continue;
-    const checksum = Number(hasher.digest() & 0xffffffffn);
+    const checksum = checksumOf(hasher.digest());
     if (piece.length > 0 && asBuffer(piece).readUInt32LE() !== checksum) {
       throw new Error('a wrong checksum');
     }

@@ -3,7 +3,7 @@ import { badArgument } from '../../options.js';
 import type { FileStatus, FileSystem } from '../file-system.js';
 import type { IoContext, Paths } from '../formats.js';
 import { checkNotHalfSaved, checkReadable, listSorted } from './directory.js';
-import { isHidden, matchPath } from './match.js';
+import { isHidden, matchList } from './match.js';
 import { nameOf } from './path.js';
 
 export type PartitionValues = Readonly<Record<string, string | null>>;
@@ -36,10 +36,16 @@ export async function listFiles(
   const files: ListedFile[] = [];
   for (const path of paths) {
     const before = files.length;
-    for (const { status: match, fileSystem, base } of await matchPath(path, context)) {
-      for await (const status of filesOf(fileSystem, match, descent, context.signal)) {
-        const below = descent.partitionDirectories ? status.path.slice(base.length) : '';
-        files.push({ status, partitionValues: partitionValuesOf(below) });
+    for (const matches of await matchList(path, context)) {
+      // A glob names each file once. As in Hadoop, a list that names a file twice reads it twice.
+      const seen = new Set<string>();
+      for (const { status: match, fileSystem, base } of matches) {
+        for await (const status of filesOf(fileSystem, match, descent, context.signal)) {
+          if (seen.has(status.path)) continue;
+          seen.add(status.path);
+          const below = descent.partitionDirectories ? status.path.slice(base.length) : '';
+          files.push({ status, partitionValues: partitionValuesOf(below) });
+        }
       }
     }
     if (files.length === before) context.warn(`${path} holds no files to read.`);

@@ -1,7 +1,7 @@
 import { FiresteelError } from '../../errors.js';
 import type { FileStatus, FileSystem } from '../file-system.js';
 import type { IoContext } from '../formats.js';
-import { checkReadable, listSorted } from './directory.js';
+import { checkNotHalfSaved, checkReadable, listSorted } from './directory.js';
 import { escapeGlob, expandBraces, hasGlobSyntax, NamePattern, splitAtCommas } from './glob.js';
 import { childOf, nameOf, resolvePath } from './path.js';
 
@@ -21,23 +21,21 @@ export function isHidden(status: FileStatus): boolean {
   );
 }
 
-/** What a path, a glob or a comma-separated list names. Each item must name something. */
-export async function matchPath(path: string, context: IoContext): Promise<Match[]> {
-  const listsUrls = /,\s*[a-z][a-z0-9+.-]+:\//i.test(path);
-  const typed = listsUrls ? undefined : await matchAsTyped(path, context);
-  if (typed) return [typed];
+/** What each item of a comma-separated list names, as a path or a glob. Each must name something. */
+export async function matchList(list: string, context: IoContext): Promise<Match[][]> {
+  const listsUrls = /,\s*[a-z][a-z0-9+.-]+:\//i.test(list);
+  const typed = listsUrls ? undefined : await matchAsTyped(list, context);
+  if (typed) return [[typed]];
 
-  const items = splitAtCommas(listsUrls ? path : await escapeExistingPrefix(path, context));
+  const items = splitAtCommas(listsUrls ? list : await escapeExistingPrefix(list, context));
   const matches: Match[][] = [];
   if (items.length > 1) {
-    for (const item of items) if (item !== '') matches.push(await matchPath(item, context));
-  } else if (listsUrls || hasGlobSyntax(path)) {
+    for (const item of items) if (item !== '') matches.push(...(await matchList(item, context)));
+  } else if (hasGlobSyntax(list)) {
     for (const glob of expandBraces(items[0])) matches.push(await matchGlob(glob, context));
   }
-  const all = matches.flat();
-  if (all.length === 0) throw await notFound(path, context);
-  // As in Hadoop, a list that names a file twice reads it twice. A glob names each file once.
-  return items.length > 1 ? all : [...new Map(all.map((m) => [m.status.path, m])).values()];
+  if (matches.every((found) => found.length === 0)) throw await notFound(list, context);
+  return items.length > 1 ? matches : [matches.flat()];
 }
 
 async function matchAsTyped(path: string, context: IoContext): Promise<Match | undefined> {
@@ -82,12 +80,10 @@ async function matchGlob(glob: string, context: IoContext): Promise<Match[]> {
     }
     found = next.flat();
   }
-  // After `**`, the files of a matching directory may match in their own right.
-  const paths = new Set(found.map((status) => status.path));
-  const parentMatched = ({ path }: FileStatus) => paths.has(path.slice(0, path.lastIndexOf('/')));
-  const recursesFully = rest.includes('**') && rest.at(-1) === '*';
+  // Such a glob matches the files of each directory that it matches.
+  const takesEveryFile = rest.includes('**') && rest.at(-1) === '*' && !glob.endsWith('/');
   return found
-    .filter((status) => (recursesFully ? !status.isDirectory : !parentMatched(status)))
+    .filter((status) => !(status.isDirectory && takesEveryFile))
     .filter((status) => status.isDirectory || !glob.endsWith('/'))
     .map((status) => ({ status, fileSystem, base }));
 }
@@ -102,8 +98,10 @@ async function children(
     const child = await fileSystem.stat(childOf(directory.path, pattern.prefix));
     return child ? [child] : [];
   }
+  const listed = await listSorted(fileSystem, directory.path, pattern.prefix);
+  if (pattern.prefix === '') checkNotHalfSaved(directory.path, listed);
   // As in a shell, a pattern that spells out the dot or underscore asks for hidden names.
-  return (await listSorted(fileSystem, directory.path, pattern.prefix)).filter(
+  return listed.filter(
     (child) => pattern.matches(nameOf(child.path)) && (pattern.prefix !== '' || !isHidden(child)),
   );
 }

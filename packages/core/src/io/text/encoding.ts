@@ -63,10 +63,6 @@ const NOT_TEXT: [RegExp, string][] = [
     /^\xff\xfe\0\0|^\0\0\xfe\xff|^([^\0]\0\0\0){2}|^(\0\0\0[\t-~]){3}/,
     'is UTF-32. Convert it to UTF-8',
   ],
-  [
-    /^\0[\0-\x03](?!\0\0)..\0[\0-\x04](?!\0\0)../s,
-    "looks like Hadoop's snappy or lz4, which its name does not say. Pass { compression }",
-  ],
   [/^\xfd7zXZ\0/, 'is compressed with xz. Decompress it first'],
   [/^PK\x03\x04/, 'is a zip archive or a spreadsheet, not text. Unpack or export it first'],
   [/^.{257}ustar[\0 ][0 ][0\0]/s, 'is a tar archive. Unpack it first'],
@@ -82,12 +78,16 @@ export function detectEncoding(
   label: string | undefined,
 ): { encoding: string; markLength: number } {
   const start = head.toString('latin1');
-  const refusal = NOT_TEXT.find(([pattern]) => pattern.test(start));
-  const named = label === undefined ? undefined : canonicalEncoding(label);
-  // UTF-16 can start with any bytes, so someone who names it is believed.
-  if (refusal && !(named?.startsWith('utf-16') && /Hadoop/.test(refusal[1]))) {
-    throw new FiresteelError('ERR_BAD_INPUT', `it ${refusal[1]}`);
+  const refusal = NOT_TEXT.find(([pattern]) => pattern.test(start))?.[1];
+  if (refusal) throw new FiresteelError('ERR_BAD_INPUT', `it ${refusal}`);
+  if (looksHadoopFramed(head)) {
+    throw new FiresteelError(
+      'ERR_BAD_INPUT',
+      "it looks like Hadoop's snappy or lz4, which its name does not say. " +
+        "Pass { compression: 'snappy' } or { compression: 'lz4' }",
+    );
   }
+  const named = label === undefined ? undefined : canonicalEncoding(label);
   for (const [pattern, encoding] of MARKS) {
     const mark = pattern.exec(start);
     if (mark) return { encoding, markLength: mark[0].length };
@@ -103,6 +103,13 @@ export function detectEncoding(
           "or { encoding: 'utf-8' } if it is UTF-8 with control characters"
       : "it has no byte-order mark. Pass { encoding: 'utf-16le' } or { encoding: 'utf-16be' }",
   );
+}
+
+/** That framing has no magic number, only two lengths. No text starts with such control characters. */
+function looksHadoopFramed(head: Buffer): boolean {
+  if (head.length <= 8) return false;
+  const [plain, stored] = [head.readUInt32BE(0), head.readUInt32BE(4)];
+  return plain > 0 && plain <= 512 * 1024 && stored > 0 && stored <= plain * 1.2 + 32;
 }
 
 /** `high` is the place of each unit's high byte: 1 for little-endian. */

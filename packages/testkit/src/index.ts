@@ -1,0 +1,3 @@
+export type { Check, StorageTarget } from './check.js';
+export { fileSystemChecks } from './file-system-checks.js';
+export { formatChecks, type FormatTarget } from './format-checks.js';
