@@ -3,6 +3,9 @@ import { defineConfig } from 'vitest/config';
 // Built packages load through Node, not Vite, so that tests and executors run the same code.
 const server = { deps: { external: [/\/dist\//] } };
 
+// The AWS SDK must never ask a cloud's metadata service for a region or credentials.
+process.env.AWS_EC2_METADATA_DISABLED = 'true';
+
 export default defineConfig({
   test: {
     projects: [
