@@ -176,7 +176,7 @@ function ownNameBound(
   const own = syntax.uses.filter((use) => use.name === name);
   if (own.length === 0) return [...captured];
   const outer = captured.find((variable) => variable.name === name);
-  if (outer && (outer.value === fn || scripts.surroundingsOf(location!).declaration)) {
+  if (outer && (outer.value === fn || scripts.syntaxAround(location!).isDeclarationAt(location!))) {
     return [...captured];
   }
   const others = captured.filter((variable) => variable !== outer);
@@ -235,7 +235,7 @@ function isStrict(pass: Pass, syntax: FunctionSyntax, scopes: Scope[], at?: Loca
     ({ name, action, path }) => action === 'write' && path.length === 0 && !scopeOf(name, scopes),
   );
   if (syntax.modeChanges === 'nothing' && !makesGlobal) return true;
-  return pass.scripts.surroundingsOf(at).strict;
+  return pass.scripts.syntaxAround(at).isStrictAt(at);
 }
 
 function placeOf({ scripts, label }: Pass, syntax: FunctionSyntax, location?: Location): Place {

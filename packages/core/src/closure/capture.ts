@@ -28,7 +28,7 @@ export function capture(knowledge: Knowledge, value: unknown, label: string): Pa
       walk.drain();
       const successor = pass.successor();
       if (!successor) {
-        writeCode(graph, pass.functions);
+        writeCode(graph, pass.functions, pass.scripts);
         walk.drain();
         return pass;
       }
@@ -151,12 +151,10 @@ class Walk {
     if (types.isArgumentsObject(object)) {
       return this.#made(new Made({ kind: 'array' }, Array.from(object as ArrayLike<unknown>)));
     }
-    if (isRebuiltMap(prototype)) {
-      const entries = [...(object as Map<unknown, unknown>)];
-      return this.#made(new Made({ kind: 'construct' }, [prototype!.constructor, entries]));
-    }
     const kind = this.#data.content(object);
-    if (prototype === kind?.prototype) return this.#data.finish(object, prototype, kind);
+    if (prototype === kind?.prototype || isRebuiltMap(prototype)) {
+      return this.#data.finish(object, prototype, kind);
+    }
     if (!kind && pass.loaded.isModuleObject(object)) {
       return this.#data.finish(wholeModule(object), Object.prototype);
     }
@@ -210,6 +208,11 @@ class Walk {
 
   #function(fn: object): void {
     const { pass } = this;
+    const reader = pass.members.readers.get(fn);
+    if (reader) {
+      const internals = pass.inspector.internalsOf(reader.beside);
+      return captureFunction(pass, fn, syntaxOf(`() => ${reader.name}`)!, internals);
+    }
     const source = sourceOf(fn);
     // The commonest parcel is one small function, for which the index need not be built.
     const atRoot = this.#graph.current === 1 && !isNative(source) && syntaxOf(source);

@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { markConstants } from './constants.js';
 import { extract } from './extract.js';
 import type { Graph } from './graph.js';
 import { classNameOf } from './hidden-state.js';
@@ -46,6 +47,7 @@ export class Definitions {
       const group = reached.filter((other) => other.reaches.has(anchor));
       this.#define(pass, group, reached);
     }
+    markConstants(pass.graph, pass.functions);
     const { manifest } = extract(pass.graph, [0], standIns(pass.graph, anchors));
     return packManifest({ ...manifest, classes: [] });
   }

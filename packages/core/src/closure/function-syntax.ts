@@ -1,7 +1,5 @@
-import { createRequire } from 'node:module';
 import type * as Acorn from 'acorn';
-import type * as EslintScope from 'eslint-scope';
-import { childrenOf, memberName, parse, type Node } from './syntax-tree.js';
+import { childrenOf, memberName, parse, scopesOf, type Node } from './syntax-tree.js';
 
 export interface Span {
   readonly start: number;
@@ -40,9 +38,6 @@ export interface FunctionSyntax {
   /** Whether strict mode could change a result, or only turn an ignored write into an error. */
   readonly modeChanges: 'results' | 'errors' | 'nothing';
 }
-
-const require = createRequire(import.meta.url);
-let eslintScope: typeof EslintScope | undefined;
 
 /** Programs that generate functions must not fill the heap with syntax trees. */
 const CACHED_SOURCES = 4096;
@@ -102,13 +97,7 @@ function formOf({ type }: Node): FunctionSyntax['form'] {
 }
 
 function freeIdentifiers(program: Node, root: Node): Acorn.Identifier[] {
-  eslintScope ??= require('eslint-scope') as typeof EslintScope;
-  const scopes = eslintScope.analyze(program as never, {
-    ecmaVersion: 2022, // The last edition that changed the rules of scope.
-    optimistic: true,
-    ignoreEval: true,
-    fallback: 'iteration',
-  });
+  const scopes = scopesOf(program, 'script');
   // The inner scope leaves a function's own name free: a declaration's can be bound anew.
   const { through } = scopes.acquire(root as never, true)!;
   const identifiers = new Set(through.map(({ identifier }) => identifier as Acorn.Identifier));
@@ -221,6 +210,7 @@ function useOf(identifier: Acorn.Identifier, parents: Map<Node, Node>): Use {
   if (isWritten(node, parents)) action = 'write';
   else if (isCalled(node)) action = 'call';
   else if (parent?.type === 'ForOfStatement' && parent.right === node) action = 'iterate';
+  else if (parent?.type === 'BinaryExpression' && parent.operator === 'in') action = 'index';
   else if (parent?.type === 'MemberExpression' && parent.object === node) {
     if (!isWritten(parent, parents) && !isCalled(parent)) action = 'index';
   }

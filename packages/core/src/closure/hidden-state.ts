@@ -1,4 +1,5 @@
 import { EventEmitter } from 'node:events';
+import { ancestryOf } from '../serialization/prototypes.js';
 
 const MAKE_INSIDE = 'Create it inside the function, or once for each partition in mapPartitions.';
 
@@ -51,12 +52,6 @@ export const privateStateReason = (prototype: object, state: string): string =>
   `is an instance of ${classNameOf(prototype)}, whose ${state} cannot be copied. ` +
   `Capture the data that it is made from instead. ${MAKE_INSIDE}`;
 
-/** The test that an executor can make of a package's class, without parser or inspector. */
-export function seemsCopyable(prototype: object): boolean {
-  const bound = [EventEmitter, EventTarget, Promise, WeakMap, WeakSet].map((it) => it.prototype);
-  return [...chainOf(prototype)].every((at) => {
-    const source = Function.prototype.toString.call(constructorOf(at) ?? Object);
-    const hidden = /this\s*\.\s*#|__classPrivateField|__private(Add|Get)|_classPrivateField/;
-    return !bound.includes(at as never) && !hidden.test(source);
-  });
-}
+/** The test that an executor can make of a package's class, without the inspector. */
+export const seemsCopyable = (prototype: object): boolean =>
+  ancestryOf(prototype).obstacle === undefined && !(prototype instanceof EventEmitter);

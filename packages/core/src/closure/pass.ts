@@ -44,7 +44,7 @@ export class Pass {
   constructor(
     readonly knowledge: Knowledge,
     readonly label: string,
-    private readonly members = new ModuleMembers(),
+    readonly members = new ModuleMembers(),
   ) {
     this.inspector = knowledge.inspector;
     this.scripts = knowledge.scripts;
@@ -81,7 +81,7 @@ export class Pass {
 
   /** The pass to make instead of this one, if any. */
   successor(): Pass | undefined {
-    const members = this.members.nextPass() ?? (this.stale ? this.members.again() : undefined);
-    return members && new Pass(this.knowledge, this.label, members);
+    if (!this.members.review(this.functions) && !this.stale) return undefined;
+    return new Pass(this.knowledge, this.label, new ModuleMembers(this.members.findings));
   }
 }

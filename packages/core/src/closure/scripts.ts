@@ -4,7 +4,7 @@ import { isAbsolute, join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import type { Inspector, Location } from './inspector.js';
 import { packageOfFile } from './packages.js';
-import { childrenOf, parse, type Node } from './syntax-tree.js';
+import { ScriptSyntax } from './script-syntax.js';
 
 /** A place in a file, counted from 0. */
 export interface Place {
@@ -13,21 +13,10 @@ export interface Place {
   readonly column: number;
 }
 
-/** What only the text around a function can tell. */
-export interface Surroundings {
-  readonly strict: boolean;
-  readonly declaration: boolean;
-}
-
-interface ParsedScript {
-  readonly text: string;
-  readonly program?: Node;
-}
-
 /** Knows the scripts that functions come from. It asks the debugger only when it must. */
 export class Scripts {
   readonly #urls = new Map<string, string>();
-  readonly #parsed = new Map<string, ParsedScript>();
+  readonly #parsed = new Map<string, ScriptSyntax>();
   readonly #placesByText = new Map<string, Place | undefined>();
   readonly #fileTexts = new Map<string, string>();
 
@@ -74,28 +63,12 @@ export class Scripts {
     return place;
   }
 
-  surroundingsOf({ scriptId, lineNumber, columnNumber }: Location): Surroundings {
-    let script = this.#parsed.get(scriptId);
-    if (!script) {
-      const text = this.inspector.scriptSource(scriptId);
-      script = { text, program: parse(text, 'script') ?? parse(text, 'module') };
-      this.#parsed.set(scriptId, script);
+  /** Needs the debugger, and parses the whole script: for the rare questions. */
+  syntaxAround({ scriptId }: Location): ScriptSyntax {
+    if (!this.#parsed.has(scriptId)) {
+      this.#parsed.set(scriptId, new ScriptSyntax(this.inspector.scriptSource(scriptId)));
     }
-    const lineBreak = /\r\n?|[\n\u2028\u2029]/g;
-    for (let line = 0; line < lineNumber; line++) lineBreak.test(script.text);
-    const at = lineBreak.lastIndex + columnNumber;
-
-    let strict = script.program === undefined;
-    let declaration = false;
-    for (let node = script.program; node;) {
-      const children = childrenOf(node);
-      strict ||=
-        node.type === 'ClassBody' ||
-        children.some((child) => 'directive' in child && child.directive === 'use strict');
-      if (node.type.includes('Function')) declaration = node.type === 'FunctionDeclaration';
-      node = children.find(({ start, end }) => start <= at && at < end);
-    }
-    return { strict, declaration };
+    return this.#parsed.get(scriptId)!;
   }
 
   #learn(urls: Map<string, string>): void {

@@ -4,6 +4,7 @@ import { isObject } from './export-index.js';
 import { Made, Refusal, type Graph } from './graph.js';
 import type { Location, Scope } from './inspector.js';
 import type { FunctionForm } from './manifest.js';
+import type { Scripts } from './scripts.js';
 
 /** A function in the graph whose code is not written yet. */
 export interface PendingFunction {
@@ -60,15 +61,13 @@ function holdsOwnClosure(sights: Sight[]): boolean {
  * two calls of a factory are told apart by their values, and failing that by what they returned.
  */
 function tellApart(sights: Sight[]): Sight[][] {
-  const { scope, depth, name } = sights[0].variable;
-  if (sights.length === 1 || isUniversal(scope) || scope.description === 'Module') return [sights];
+  const { name } = sights[0].variable;
   const numbers = new Map<unknown, number>();
   const numberOf = (value: unknown) =>
     numbers.get(value) ?? numbers.set(value, numbers.size).size - 1;
   const alike = groupBy(sights, ({ variable }) => valuesIn(variable.scope).map(numberOf).join());
   return alike.flatMap((group) => {
-    const fileLevel = depth === 0 && scope.description === 'Closure';
-    if (fileLevel || !repeatsCode(group) || holdsOwnClosure(group)) return [group];
+    if (!repeatsCode(group) || holdsOwnClosure(group)) return [group];
     if (groupBy(group, codeKey).length === 1) return group.map((sight) => [sight]);
     const byHolder = groupBy(group, ({ fn }) => fn.holder);
     if (!byHolder.some(repeatsCode)) return byHolder;
@@ -79,33 +78,65 @@ function tellApart(sights: Sight[]): Sight[][] {
   });
 }
 
-function sharedVariablesOf(functions: readonly PendingFunction[]): Sight[][] {
-  const assigned = new Set(
-    functions.flatMap(({ captured }) => captured.filter((it) => it.assigned).map((it) => it.name)),
+const isAssigned = (sights: Sight[]): boolean => sights.some(({ variable }) => variable.assigned);
+
+/** Sorts sights of one name into the variables that they are of. */
+function variablesAmong(sights: Sight[], scripts: Scripts): Sight[][] {
+  const declarations = new Map(
+    sights.map((sight) => {
+      const { name, scope } = sight.variable;
+      const at = sight.fn.location!;
+      return [
+        sight,
+        isUniversal(scope) ? undefined : scripts.syntaxAround(at).declarationOf(name, at),
+      ];
+    }),
   );
-  const sights = functions.flatMap((fn) =>
-    fn.captured.filter(({ name }) => assigned.has(name)).map((variable) => ({ fn, variable })),
-  );
-  const isAssigned = (group: Sight[]) => group.some(({ variable }) => variable.assigned);
-  return groupBy(sights, ({ fn, variable: { name, scope, depth } }) =>
-    [name, scope.description, depth, isUniversal(scope) ? '' : fn.location!.scriptId].join(),
-  )
+  // An imported variable is the one that its module assigns to.
+  const originOf = (sight: Sight): Sight =>
+    (declarations.get(sight)?.imported &&
+      sights.find(
+        ({ variable: { assigned, scope, value } }) =>
+          assigned && scope.description === 'Module' && Object.is(value, sight.variable.value),
+      )) ||
+    sight;
+  const keyOf = (sight: Sight): string =>
+    isUniversal(sight.variable.scope)
+      ? sight.variable.scope.description
+      : `${sight.fn.location!.scriptId} ${declarations.get(sight)?.position}`;
+  return groupBy(sights, (sight) => keyOf(originOf(sight)))
     .filter(isAssigned)
-    .flatMap(tellApart)
-    .filter((group) => group.length > 1 && isAssigned(group));
+    .flatMap((group) =>
+      isUniversal(group[0].variable.scope) || declarations.get(group[0])?.topLevel
+        ? [group]
+        : tellApart(group),
+    );
+}
+
+function sharedVariablesOf(functions: readonly PendingFunction[], scripts: Scripts): Sight[][] {
+  const sights = functions.flatMap((fn) => fn.captured.map((variable) => ({ fn, variable })));
+  const isShared = (group: Sight[]) => group.length > 1 && isAssigned(group);
+  return groupBy(sights, ({ variable }) => variable.name)
+    .filter(isShared)
+    .flatMap((group) => variablesAmong(group, scripts))
+    .filter(isShared);
 }
 
 /**
  * Writes each function's code. A variable that nothing assigns is simply copied to each function.
  * Functions that share an assigned one are compiled together, inside a scope that declares it.
  */
-export function writeCode(graph: Graph, functions: readonly PendingFunction[]): void {
+export function writeCode(
+  graph: Graph,
+  functions: readonly PendingFunction[],
+  scripts: Scripts,
+): void {
   const leaders = new Map<PendingFunction, PendingFunction>();
   const leaderOf = (fn: PendingFunction) => {
     while (leaders.has(fn)) fn = leaders.get(fn)!;
     return fn;
   };
-  const shared = sharedVariablesOf(functions);
+  const shared = sharedVariablesOf(functions, scripts);
   for (const [first, ...others] of shared) {
     for (const { fn } of others) {
       if (leaderOf(fn) !== leaderOf(first.fn)) leaders.set(leaderOf(fn), leaderOf(first.fn));

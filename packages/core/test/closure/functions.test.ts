@@ -6,6 +6,9 @@ const { copy, load, refusal } = link();
 /** Evaluates text as a sloppy script, out of reach of the test runner's compiler. */
 const script = (text) => (0, eval)(text);
 
+let tickets = 0;
+const ticketMachine = () => () => ++tickets;
+
 describe('functions', () => {
   test('take only their free variables', async () => {
     const factor = 3;
@@ -143,11 +146,25 @@ describe('assigned variables', () => {
     expect([read(), innerRead()]).toEqual([{ n: 2 }, { n: 1, calls: 3 }]);
   });
 
+  test('of look-alike scopes stay apart, and of one scope stay together', async () => {
+    const up = (() => {
+      let n = 0;
+      return () => ++n;
+    })();
+    const down = (() => {
+      let n = 0;
+      return () => --n;
+    })();
+    expect((await copy(() => [up(), down()]))()).toEqual([1, -1]);
+    const [first, second] = [ticketMachine(), ticketMachine()];
+    expect((await copy(() => [first(), second()]))()).toEqual([1, 2]);
+  });
+
   test('warn once, and only if captured and assigned', () => {
     const { shipper, warnings } = link();
     let total = 0;
     const sums = { total };
-    shipper.ship((x) => [total, (sums.total += x), ((total) => total++)(x)], 'f');
+    shipper.ship((x) => [total, (sums.total += x), ((total) => ++total + total)(x)], 'f');
     expect(warnings).toEqual([]);
     for (let time = 0; time < 2; time++)
       shipper.ship((x) => (total += x), 'the function given to foreach');
