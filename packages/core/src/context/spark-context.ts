@@ -1,0 +1,142 @@
+import { SHIP } from '../closure/parcel.js';
+import { Driver } from '../driver/driver.js';
+import type { Listener } from '../driver/event-stream.js';
+import { checkSettings, type ContextOptions } from '../driver/settings.js';
+import type { Accumulator, AccumulatorOperations, Broadcast } from '../driver/shared-variables.js';
+import type { InputFormat, Paths } from '../io/formats.js';
+import { textInput, type TextReadOptions } from '../io/text-input.js';
+import { RDD, type Inferred } from '../rdd/rdd.js';
+import * as sources from '../rdd/sources.js';
+
+/** The way in: it makes RDDs and shared variables, and owns the executors that compute them. */
+export class SparkContext implements AsyncDisposable {
+  readonly #driver: Driver;
+
+  constructor(options: ContextOptions = {}) {
+    this.#driver = new Driver(checkSettings(options));
+  }
+
+  get appName(): string {
+    return this.#driver.settings.appName;
+  }
+
+  get master(): string {
+    return this.#driver.backend.name;
+  }
+
+  /** The number of partitions where none is given. */
+  get defaultParallelism(): number {
+    return this.#driver.defaultParallelism;
+  }
+
+  // Making RDDs
+
+  /** An RDD of a copy of these records, in `numSlices` partitions. */
+  parallelize<T extends Inferred>(records: Iterable<T>, numSlices = this.defaultParallelism): RDD<T> {
+    return new RDD(sources.parallelize(this.#driver, records, numSlices));
+  }
+
+  /** Whole numbers from `start` up to, not including, `end`. With one argument, from 0 up to it. */
+  range(start: number, end?: number, step = 1, numSlices = this.defaultParallelism): RDD<number> {
+    const [from, to] = end === undefined ? [0, start] : [start, end];
+    return new RDD(sources.range(this.#driver, from, to, step, numSlices));
+  }
+
+  // Reading
+
+  /** An RDD with one partition for each of the format's splits. */
+  read<T, Split>(format: InputFormat<T, Split>): RDD<T> {
+    return this.#read('read', format);
+  }
+
+  /** The lines of files, directories or globs, decompressed by their extensions. */
+  textFile(paths: Paths, options?: number | TextReadOptions): RDD<string> {
+    return this.#read('textFile', textInput(paths, readOptions(options)));
+  }
+
+  // Shared variables
+
+  /** Sends a copy of a value to each executor once, where a captured one is copied for each task. */
+  broadcast<T>(value: T): Broadcast<T> {
+    return this.#driver.variables.broadcast(value);
+  }
+
+  /** A total that tasks add to. A custom one starts each partition from a copy of `zero`. */
+  accumulator(initial?: number): Accumulator<number>;
+  accumulator(initial: bigint): Accumulator<bigint>;
+  accumulator<Total, Item = Total>(
+    zero: Total,
+    operations: AccumulatorOperations<Total, Item>,
+  ): Accumulator<Total, Item>;
+  accumulator(initial: unknown = 0, operations?: AccumulatorOperations<unknown>): Accumulator<unknown> {
+    return this.#driver.variables.accumulator(initial, operations);
+  }
+
+  // Watching and cancelling jobs
+
+  /** Calls `listener` with each event from now on. Returns a function that stops that. */
+  onEvent(listener: Listener): () => void {
+    return this.#driver.events.subscribe(listener);
+  }
+
+  /** Puts later actions in a group, which `cancelJobGroup` can cancel. */
+  setJobGroup(group: string, description?: string): void {
+    this.#driver.groups.fallback = { group, description };
+  }
+
+  clearJobGroup(): void {
+    this.#driver.groups.fallback = undefined;
+  }
+
+  /** Like `setJobGroup`, but only for actions that `work` starts, also after an `await`. */
+  withJobGroup<T>(group: string, work: () => T, description?: string): T {
+    return this.#driver.groups.run({ group, description }, work);
+  }
+
+  cancelJob(jobId: number): void {
+    for (const action of this.#driver.actions) {
+      if (action.jobIds.has(jobId)) action.cancel(`job ${jobId} was cancelled`);
+    }
+  }
+
+  cancelJobGroup(group: string): void {
+    for (const action of this.#driver.actions) {
+      if (action.label.group === group) action.cancel(`job group "${group}" was cancelled`);
+    }
+  }
+
+  cancelAllJobs(): void {
+    for (const action of this.#driver.actions) action.cancel('all jobs were cancelled');
+  }
+
+  // Ending
+
+  get isStopped(): boolean {
+    return this.#driver.stopped;
+  }
+
+  /** Fails running actions, ends the executors and removes scratch files. It may be called twice. */
+  stop(): Promise<void> {
+    return this.#driver.stop();
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.stop();
+  }
+
+  /** @internal */
+  [SHIP](): never {
+    throw new Error(
+      'the context stays on the driver, so a task cannot make RDDs or run jobs. Read what you need from it into a variable first',
+    );
+  }
+
+  #read<T>(name: string, format: InputFormat<T>): RDD<T> {
+    return new RDD(sources.read(this.#driver, name, format));
+  }
+}
+
+/** A reader's last argument is its options, or `minPartitions` alone. */
+function readOptions<Options>(options: number | Options | undefined): Options {
+  return (typeof options === 'number' ? { minPartitions: options } : (options ?? {})) as Options;
+}

@@ -1,0 +1,10 @@
+import type { IoPlugin } from '../io/formats.js';
+import type { EngineEvent } from '../scheduler/events.js';
+
+/** Adds file systems, formats or a listener to a context. One with only a listener never ships. */
+export interface Plugin extends IoPlugin {
+  /** Hears every event, from `application-started` on. */
+  onEvent?(event: EngineEvent): void;
+  /** Called when the context stops, after its last event. */
+  stop?(): void | Promise<void>;
+}

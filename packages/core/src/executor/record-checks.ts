@@ -1,0 +1,28 @@
+import { preview } from '../options.js';
+
+export function refusePromise(operator: string, promise: Promise<unknown>): never {
+  // Its rejection, if any, must not end the thread and hide this error.
+  promise.catch(() => {});
+  throw new TypeError(
+    `The function given to ${operator} returned a promise. For asynchronous work use mapAsync.`,
+  );
+}
+
+export function refuseNonPair(record: unknown): never {
+  throw new TypeError(
+    `This operator needs [key, value] pairs, but met ${preview(record)}. Make pairs with map or keyBy.`,
+  );
+}
+
+export function iteratorOf(operator: string, result: unknown): Iterator<unknown> {
+  if (result instanceof Promise) refusePromise(operator, result);
+  const iterable = result as Partial<Iterable<unknown> & AsyncIterable<unknown>> | undefined;
+  const iterate = iterable?.[Symbol.iterator];
+  if (typeof iterate === 'function') return iterate.call(iterable);
+  const advice = iterable?.[Symbol.asyncIterator]
+    ? 'For an async iterable use mapPartitions or mapAsync.'
+    : 'Return [] for no records.';
+  throw new TypeError(
+    `The function given to ${operator} must return an array or another iterable, not ${preview(result)}. ${advice}`,
+  );
+}

@@ -1,0 +1,42 @@
+import type { Action } from '../driver/action.js';
+import type { OutputFormat } from '../io/formats.js';
+import { badArgument } from '../options.js';
+import { runJob, take } from './actions.js';
+import { operation, RddNode, narrow } from './node.js';
+
+/** Writes every partition, and then commits one attempt at each, or else none. */
+export async function save<T>(action: Action, node: RddNode, format: OutputFormat<T>): Promise<void> {
+  if ([format?.begin, format?.write, format?.commit].some((member) => typeof member !== 'function')) {
+    throw badArgument('An OutputFormat', 'an object with the functions begin, write and commit', format);
+  }
+  const { driver } = node;
+  const { name } = action.label;
+  const shipped = driver.ship(`the format of ${name}`, format);
+  // Made before the first await, while the user's line is still on the stack.
+  const writing = new RddNode(driver, name, [node], () => ({
+    ...operation('write', shipped, driver.ship(`what the format of ${name} began`, job)),
+    partitionCount,
+    dependencies: [narrow(node)],
+  }));
+  const { partitionCount } = await node.resolve(action);
+  const job: unknown = await format.begin({
+    ...driver.io(action.signal),
+    partitionCount,
+    take: (count) => take<T>(action, node, count),
+  });
+  // Neither a commit nor a clean-up may be cut short by a cancellation.
+  const io = driver.io(new AbortController().signal);
+  try {
+    // An attempt that is still writing could leave files behind a commit or a clean-up.
+    const results = await runJob(action, writing).finally(() => action.drained());
+    action.signal.throwIfAborted();
+    await format.commit(job, results.map(([receipt]) => receipt), io);
+  } catch (error) {
+    try {
+      await format.abort?.(job, io);
+    } catch (second) {
+      io.warn(`${name} failed, and so did removing what it had written: ${String(second)}`);
+    }
+    throw error;
+  }
+}

@@ -1,0 +1,118 @@
+import type { ExecutorInfo } from '../executor/messages.js';
+import type { Attempt } from './stage.js';
+
+/** An executor is excluded once this many tasks in a row failed on it and succeeded elsewhere. */
+const STRIKES_TO_EXCLUDE = 2;
+const EXCLUSION_MS = 10 * 60_000;
+
+export interface Slot {
+  readonly info: ExecutorInfo;
+  /** In the order in which the executor will run them. */
+  readonly attempts: Attempt[];
+  /** When the first of `attempts` came to the front. */
+  frontSince: number;
+  strikes: number;
+  excludedUntil: number;
+  /** The backend has been asked to end it. */
+  removing: boolean;
+}
+
+/** The live executors, and which of them may be given tasks. */
+export class ExecutorPool {
+  private readonly slots = new Map<string, Slot>();
+  private usableSlots: Slot[] = [];
+  private usableStores = new Set<string>();
+  private usableHosts = new Set<string>();
+  private usableSet = new Set<Slot>();
+  /** The lists above are rebuilt on demand, after this time or after a change. */
+  private validUntil = 0;
+  private nextReplicaPeer = 0;
+
+  constructor(private readonly clock: { readonly now: number }) {}
+
+  get(executorId: string): Slot | undefined {
+    return this.slots.get(executorId);
+  }
+
+  all(): Iterable<Slot> {
+    return this.slots.values();
+  }
+
+  add(info: ExecutorInfo): Slot {
+    const slot = { info, attempts: [], frontSince: 0, strikes: 0, excludedUntil: 0, removing: false };
+    this.slots.set(info.id, slot);
+    this.changed();
+    return slot;
+  }
+
+  delete(slot: Slot): void {
+    this.slots.delete(slot.info.id);
+    this.changed();
+  }
+
+  markRemoving(slot: Slot): void {
+    slot.removing = true;
+    this.changed();
+  }
+
+  /** Returns whether this excludes it. */
+  strike(slot: Slot): boolean {
+    if (++slot.strikes !== STRIKES_TO_EXCLUDE) return false;
+    slot.strikes = 0;
+    slot.excludedUntil = this.clock.now + EXCLUSION_MS;
+    this.changed();
+    return true;
+  }
+
+  usable(): readonly Slot[] {
+    this.refresh();
+    return this.usableSlots;
+  }
+
+  isUsable(slot: Slot | undefined): boolean {
+    this.refresh();
+    return this.usableSet.has(slot!);
+  }
+
+  hasHost(host: string): boolean {
+    this.refresh();
+    return this.usableHosts.has(host);
+  }
+
+  get storeCount(): number {
+    this.refresh();
+    return this.usableStores.size;
+  }
+
+  /** Up to two executors to take copies of blocks, as unlikely as can be to be lost with `self`. */
+  replicaPeers(self: ExecutorInfo): ExecutorInfo[] {
+    const slots = this.usable();
+    const start = this.nextReplicaPeer++ % slots.length;
+    const others = [...slots.slice(start), ...slots.slice(0, start)]
+      .map(({ info }) => info)
+      .filter(({ id }) => id !== self.id);
+    const closeness = ({ host, store }: ExecutorInfo): number =>
+      Number(host === self.host) + Number(store === self.store);
+    return others.sort((a, b) => closeness(a) - closeness(b)).slice(0, 2);
+  }
+
+  private changed(): void {
+    this.validUntil = -Infinity;
+  }
+
+  private refresh(): void {
+    const { now } = this.clock;
+    if (now < this.validUntil) return;
+    const live = [...this.slots.values()].filter(({ removing }) => !removing);
+    const allowed = live.filter(({ excludedUntil }) => excludedUntil <= now);
+    // With none left, excluded executors are better than a job that waits for ever.
+    this.usableSlots = allowed.length > 0 ? allowed : live;
+    this.usableSet = new Set(this.usableSlots);
+    this.usableStores = new Set(this.usableSlots.map(({ info }) => info.store));
+    this.usableHosts = new Set(this.usableSlots.map(({ info }) => info.host));
+    this.validUntil = live.reduce(
+      (soonest, { excludedUntil }) => (excludedUntil > now ? Math.min(soonest, excludedUntil) : soonest),
+      Infinity,
+    );
+  }
+}

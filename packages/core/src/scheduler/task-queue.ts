@@ -1,0 +1,79 @@
+import type { ExecutorInfo } from '../executor/messages.js';
+
+/** Where a task would rather run: beside its cached block, else on a host that has its split. */
+export interface Preference {
+  readonly executorIds: readonly string[];
+  readonly hosts: readonly string[];
+}
+
+/** A list that is read from the front, passing over what has been taken through another list. */
+class Line {
+  private readonly partitions: number[] = [];
+  private front = 0;
+
+  add(partition: number): void {
+    this.partitions.push(partition);
+  }
+
+  take(waiting: Set<number>): number | undefined {
+    while (this.front < this.partitions.length) {
+      const partition = this.partitions[this.front++];
+      if (waiting.delete(partition)) return partition;
+    }
+    return undefined;
+  }
+}
+
+/** The partitions of a stage that wait for an executor. Taking one costs the same at any size. */
+export class TaskQueue {
+  private readonly waiting = new Set<number>();
+  private readonly byExecutor = new Map<string, Line>();
+  private readonly byHost = new Map<string, Line>();
+  private readonly anywhere = new Line();
+  private readonly particular = new Line();
+  /** Second attempts go first, but not to the store where the first failed or still runs. */
+  private readonly again = new Map<number, { avoid?: string }>();
+
+  get size(): number {
+    return this.waiting.size + this.again.size;
+  }
+
+  add(partition: number, { executorIds, hosts }: Preference): void {
+    this.waiting.add(partition);
+    const [lines, keys] =
+      executorIds.length > 0 ? [this.byExecutor, executorIds] : [this.byHost, hosts];
+    for (const key of keys) {
+      if (!lines.has(key)) lines.set(key, new Line());
+      lines.get(key)!.add(partition);
+    }
+    (keys.length > 0 ? this.particular : this.anywhere).add(partition);
+  }
+
+  addAgain(partition: number, avoid: string | undefined): void {
+    this.waiting.delete(partition);
+    this.again.set(partition, { avoid });
+  }
+
+  remove(partition: number): void {
+    this.waiting.delete(partition);
+    this.again.delete(partition);
+  }
+
+  /**
+   * With `steal`, tasks that would rather run elsewhere are taken too. With `onlyStore`, there is no
+   * other store to try.
+   */
+  take(executor: ExecutorInfo, steal: boolean, onlyStore: boolean): number | undefined {
+    for (const [partition, { avoid }] of this.again) {
+      if (avoid === executor.store && !onlyStore) continue;
+      this.again.delete(partition);
+      return partition;
+    }
+    return (
+      this.byExecutor.get(executor.id)?.take(this.waiting) ??
+      this.byHost.get(executor.host)?.take(this.waiting) ??
+      this.anywhere.take(this.waiting) ??
+      (steal ? this.particular.take(this.waiting) : undefined)
+    );
+  }
+}
