@@ -48,8 +48,12 @@ export class Engine {
 
   start(): void {
     const { appName, executor, localDir, plugins } = this.settings;
-    const shipped = plugins.filter(({ fileSystems }) => fileSystems);
-    const { parcel } = this.shipper.ship(shipped, "the context's plugins");
+    const shipped = plugins
+      .filter(({ fileSystems }) => fileSystems)
+      .map((plugin) => ({
+        schemes: Object.keys(plugin.fileSystems!),
+        parcel: this.shipper.ship(plugin, `the plugin ${plugin.name}`).parcel,
+      }));
     const host: BackendHost = {
       appName,
       localDir,
@@ -58,7 +62,7 @@ export class Engine {
       scratchDirectory: () => this.scratch.path,
       executorAdded: (info) => {
         this.executors.set(info.id, { definitions: 0 });
-        this.send(info.id, { type: 'plugins', parcel });
+        this.send(info.id, { type: 'plugins', plugins: shipped });
         this.tell({ type: 'executor-added', info });
       },
       executorLost: (executorId, loss) => {

@@ -94,6 +94,12 @@ export interface BroadcastCopy {
   readonly bytes: number;
 }
 
+/** A plugin with file systems. An executor loads it when a path has one of its schemes. */
+export interface ShippedPlugin {
+  readonly schemes: readonly string[];
+  readonly parcel: Parcel;
+}
+
 export type PeerRequest =
   | { readonly kind: 'get'; readonly block: BlockId; readonly index: number }
   | {
@@ -114,7 +120,7 @@ export type PeerReply = Uint8Array | boolean;
  */
 export type ToExecutor =
   | { readonly type: 'definitions'; readonly parcels: readonly Parcel[] }
-  | { readonly type: 'plugins'; readonly parcel: Parcel }
+  | { readonly type: 'plugins'; readonly plugins: readonly ShippedPlugin[] }
   | { readonly type: 'plan'; readonly plan: StagePlan }
   | { readonly type: 'task'; readonly task: TaskSpec }
   | { readonly type: 'cancel'; readonly taskId: number }

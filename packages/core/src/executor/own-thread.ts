@@ -1,19 +1,32 @@
 import type { ResourceLimits } from 'node:worker_threads';
-import type { ExecutorLink } from './messages.js';
+import type { ExecutorLink, ExecutorSettings } from './messages.js';
 
 const MB = 2 ** 20;
 
-/** The heap limits for a worker thread that is an executor with this much memory. */
-export function threadLimits(memory: number): ResourceLimits {
+/** Node's flags that decide how modules load. Others, such as `--eval`, would break a worker. */
+const LOADER_FLAG = /^(-r|-C|--(require|import|conditions|(experimental-)?loader))(=|$)/;
+const PLAIN_FLAG = /^--(enable-source-maps|preserve-symlinks|no-warnings|experimental-.*-types)$/;
+
+/** The heap limits and flags for a worker thread that is to be an executor. */
+export function threadOptions({ memory }: ExecutorSettings): {
+  resourceLimits: ResourceLimits;
+  execArgv: string[];
+} {
   return {
-    // Room above the budget, for garbage and for estimates that run low.
-    maxOldGenerationSizeMb: Math.max(128, Math.ceil((memory * 1.25) / MB)),
-    maxYoungGenerationSizeMb: 48,
+    resourceLimits: {
+      // Room above the budget, for garbage and for estimates that run low.
+      maxOldGenerationSizeMb: Math.max(128, Math.ceil((memory * 1.25) / MB)),
+      maxYoungGenerationSizeMb: 48,
+    },
+    execArgv: process.execArgv.flatMap((flag, i, all) => {
+      if (!LOADER_FLAG.test(flag)) return PLAIN_FLAG.test(flag) ? [flag] : [];
+      return flag.includes('=') ? [flag] : [flag, all[i + 1]];
+    }),
   };
 }
 
 /** Why a worker thread ended, in words for the user. `error` is from its `error` event, if any. */
-export function explainThreadExit(exitCode: number, error: unknown, memory: number): string {
+export function explainThreadExit(exitCode: number, error: unknown, { memory }: ExecutorSettings): string {
   if ((error as { code?: unknown } | undefined)?.code === 'ERR_WORKER_OUT_OF_MEMORY') {
     const size = `${Math.ceil(memory / MB)}m`;
     return `it ran out of heap memory. Raise executorMemory (now ${size}), or use more partitions`;

@@ -2,12 +2,14 @@ import type { Handle, Parcel } from '../closure/parcel.js';
 import { Receiver } from '../closure/receiver.js';
 import type { IoPlugin } from '../io/formats.js';
 import type { IoRegistry } from '../io/registry.js';
+// Registers its class, so that a ValueMap can be decoded here.
+import '../keys/value-map.js';
 import { BlockStore } from '../storage/block-store.js';
 import { MemoryBudget } from '../storage/memory.js';
 import { BlockServer } from './block-server.js';
 import { BroadcastCache } from './broadcast-cache.js';
 import { LoadedPlan } from './loaded-plan.js';
-import type { ExecutorInfo, ExecutorLink, ExecutorSettings, ToExecutor } from './messages.js';
+import type { ExecutorInfo, ExecutorLink, ExecutorSettings, ShippedPlugin, ToExecutor } from './messages.js';
 import { Peers } from './peers.js';
 import { shuffleFolder } from './plan.js';
 import { runTask } from './run-task.js';
@@ -43,7 +45,7 @@ export class ExecutorRuntime {
   /** The first is running. */
   private readonly queue: { task: Task; plan: LoadedPlan }[] = [];
   private readonly unlearned: Parcel[] = [];
-  private plugins: Parcel | undefined;
+  private plugins: readonly ShippedPlugin[] = [];
   private registry: Promise<IoRegistry> | undefined;
   private lastBreath = 0;
 
@@ -81,7 +83,7 @@ export class ExecutorRuntime {
         for (const parcel of message.parcels) this.unlearned.push(parcel);
         return;
       case 'plugins':
-        this.plugins = message.parcel;
+        this.plugins = message.plugins;
         return;
       case 'plan':
         this.plans.set(message.plan.planId, new LoadedPlan(message.plan));
@@ -154,7 +156,15 @@ export class ExecutorRuntime {
 
   private async loadPlugins(): Promise<IoRegistry> {
     const { IoRegistry } = await import('../io/registry.js');
-    return new IoRegistry((await this.services.receiver.load<IoPlugin[]>(this.plugins!))());
+    const lazily = (parcel: Parcel, scheme: string): IoPlugin => ({
+      name: scheme,
+      fileSystems: {
+        [scheme]: async () => (await this.services.receiver.load<IoPlugin>(parcel))().fileSystems![scheme](),
+      },
+    });
+    return new IoRegistry(
+      this.plugins.flatMap(({ parcel, schemes }) => schemes.map((scheme) => lazily(parcel, scheme))),
+    );
   }
 
   private breathe(): Promise<void> | undefined {

@@ -1,0 +1,1 @@
+export { createContext, type CreateContextOptions } from './create-context.js';

@@ -1,0 +1,2 @@
+export * from '@firesteel/core';
+export * from '@firesteel/launcher';
