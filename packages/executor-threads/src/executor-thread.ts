@@ -62,7 +62,7 @@ export class ExecutorThread {
     worker.on('error', (thrown) => (error = thrown));
     worker.on('exit', (code) => {
       // What it sent last tells which task it was running.
-      for (let last; (last = receiveMessageOnPort(port)); ) receive(last.message as ToDriver);
+      for (let last; (last = receiveMessageOnPort(port));) receive(last.message as ToDriver);
       port.close();
       if (this.stopped) return;
       this.current = undefined;

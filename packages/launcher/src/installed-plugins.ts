@@ -10,11 +10,21 @@ interface Known {
 
 const KNOWN: readonly Known[] = [
   { name: 'connector-s3', factory: 's3', kind: 'fileSystems', provides: ['s3', 's3a'] },
-  { name: 'connector-hdfs', factory: 'hdfs', kind: 'fileSystems', provides: ['hdfs', 'webhdfs', 'swebhdfs'] },
+  {
+    name: 'connector-hdfs',
+    factory: 'hdfs',
+    kind: 'fileSystems',
+    provides: ['hdfs', 'webhdfs', 'swebhdfs'],
+  },
   { name: 'format-csv', factory: 'csv', kind: 'formats', provides: ['csv'] },
   { name: 'format-json', factory: 'json', kind: 'formats', provides: ['json'] },
   { name: 'format-objectfile', factory: 'objectFiles', kind: 'formats', provides: ['objectfile'] },
-  { name: 'format-sequencefile', factory: 'sequenceFiles', kind: 'formats', provides: ['sequencefile'] },
+  {
+    name: 'format-sequencefile',
+    factory: 'sequenceFiles',
+    kind: 'formats',
+    provides: ['sequencefile'],
+  },
   { name: 'format-avro', factory: 'avro', kind: 'formats', provides: ['avro'] },
   { name: 'format-parquet', factory: 'parquet', kind: 'formats', provides: ['parquet'] },
 ];

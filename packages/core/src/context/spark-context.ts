@@ -32,7 +32,10 @@ export class SparkContext implements AsyncDisposable {
   // Making RDDs
 
   /** An RDD of a copy of these records, in `numSlices` partitions. */
-  parallelize<T extends Inferred>(records: Iterable<T>, numSlices = this.defaultParallelism): RDD<T> {
+  parallelize<T extends Inferred>(
+    records: Iterable<T>,
+    numSlices = this.defaultParallelism,
+  ): RDD<T> {
     return new RDD(sources.parallelize(this.#driver, records, numSlices));
   }
 
@@ -68,7 +71,10 @@ export class SparkContext implements AsyncDisposable {
     zero: Total,
     operations: AccumulatorOperations<Total, Item>,
   ): Accumulator<Total, Item>;
-  accumulator(initial: unknown = 0, operations?: AccumulatorOperations<unknown>): Accumulator<unknown> {
+  accumulator(
+    initial: unknown = 0,
+    operations?: AccumulatorOperations<unknown>,
+  ): Accumulator<unknown> {
     return this.#driver.variables.accumulator(initial, operations);
   }
 

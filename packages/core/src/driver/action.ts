@@ -91,7 +91,9 @@ export class Action {
   takeTotals(): [number, unknown][] {
     const updates = [...this.updates.values()].sort(byKey);
     this.updates.clear();
-    return updates.flatMap(({ totals }) => decodeBatch(totals, this.classes) as [number, unknown][]);
+    return updates.flatMap(
+      ({ totals }) => decodeBatch(totals, this.classes) as [number, unknown][],
+    );
   }
 
   private track({ jobId, drained }: RunningJob): void {

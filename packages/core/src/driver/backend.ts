@@ -1,9 +1,4 @@
-import type {
-  ExecutorInfo,
-  ExecutorSettings,
-  ToDriver,
-  ToExecutor,
-} from '../executor/messages.js';
+import type { ExecutorInfo, ExecutorSettings, ToDriver, ToExecutor } from '../executor/messages.js';
 import type { ExecutorLoss } from '../scheduler/protocol.js';
 
 /**

@@ -14,7 +14,8 @@ export function callSite(): string {
   Error.stackTraceLimit = stackTraceLimit;
   for (const frame of String(stack).split('\n').slice(1)) {
     if (frame.includes(coreUrl) || frame.includes(corePath)) continue;
-    const place = (/^\s*at .*? \((.+:\d+:\d+)\)$/.exec(frame) ?? /^\s*at (?:async )?(.+:\d+:\d+)$/.exec(frame))?.[1];
+    const place = (/^\s*at .*? \((.+:\d+:\d+)\)$/.exec(frame) ??
+      /^\s*at (?:async )?(.+:\d+:\d+)$/.exec(frame))?.[1];
     if (!place || place.startsWith('node:')) continue;
     return place.startsWith('file://') ? fileURLToPath(place) : place;
   }

@@ -53,7 +53,12 @@ export class Driver {
       if (plugin.onEvent) this.events.subscribe((event) => plugin.onEvent!(event));
     }
     const master = this.backend.name;
-    this.events.announce({ type: 'application-started', appName, master, executorMemory: executor.memory });
+    this.events.announce({
+      type: 'application-started',
+      appName,
+      master,
+      executorMemory: executor.memory,
+    });
     this.engine.start();
   }
 

@@ -41,7 +41,11 @@ export class SharedVariables {
     operations: AccumulatorOperations<Total, Item> | undefined,
   ): Accumulator<Total, Item> {
     if (operations !== undefined && typeof operations?.add !== 'function') {
-      throw badArgument("An accumulator's operations", 'an object with an add function', operations);
+      throw badArgument(
+        "An accumulator's operations",
+        'an object with an add function',
+        operations,
+      );
     }
     if (!operations && typeof initial !== 'number' && typeof initial !== 'bigint') {
       throw badArgument('Without { add, merge }, an accumulator', 'a number or a bigint', initial);
@@ -80,7 +84,9 @@ function releaser(engine: Engine, id: number): (forGood: boolean) => void {
 
 /** The broadcasts among some handles and inside those broadcasts, the inner ones first. */
 export function broadcastIdsOf(handles: readonly object[]): number[] {
-  return parentsFirst(handles, (handle) => (handle instanceof DriverBroadcast ? handle.handles : []))
+  return parentsFirst(handles, (handle) =>
+    handle instanceof DriverBroadcast ? handle.handles : [],
+  )
     .filter((handle) => handle instanceof DriverBroadcast)
     .map(({ id }) => id);
 }

@@ -79,7 +79,9 @@ async function* fromPeers(block: BlockId, task: Task): AsyncGenerator<unknown[],
 async function replicate(block: Block, task: Task): Promise<void> {
   for (const peer of task.spec.replicaPeers) if (await copyTo(peer, block, task)) return;
   if (task.verdict) return;
-  task.warn(`Some ${block.level.name} blocks have one copy only: no other executor could take them.`);
+  task.warn(
+    `Some ${block.level.name} blocks have one copy only: no other executor could take them.`,
+  );
 }
 
 async function copyTo(peer: ExecutorInfo, block: Block, task: Task): Promise<boolean> {

@@ -37,7 +37,8 @@ export class LoadedPlan {
   async load(receiver: Receiver, task: Task): Promise<void> {
     const { nodes, write } = this.plan;
     const owned: [Owner, readonly Argument[]][] = nodes.map(({ rddId, args }) => [{ rddId }, args]);
-    if (write) owned.push([{ shuffleId: write.shuffleId }, [write.aggregator, ...write.partitioning]]);
+    if (write)
+      owned.push([{ shuffleId: write.shuffleId }, [write.aggregator, ...write.partitioning]]);
     for (const [owner, args] of owned) {
       try {
         for (const arg of args) {

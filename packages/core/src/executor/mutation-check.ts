@@ -13,7 +13,8 @@ export function watchForMutation(frame: Uint8Array, task: Task): unknown[] {
   task.finalChecks.push(() => {
     if (Buffer.compare(encodeBatch(lent, classes), frame) === 0) return;
     decodeBatch(frame, classes).forEach((original, i) => {
-      if (Buffer.compare(encodeValue(original, classes), encodeValue(lent[i], classes)) === 0) return;
+      if (Buffer.compare(encodeValue(original, classes), encodeValue(lent[i], classes)) === 0)
+        return;
       throw new FiresteelError(
         'ERR_BAD_ARGUMENT',
         `A function changed the cached record ${preview(original)} to ${preview(lent[i])}. ` +

@@ -26,7 +26,11 @@ export function threadOptions({ memory }: ExecutorSettings): {
 }
 
 /** Why a worker thread ended, in words for the user. `error` is from its `error` event, if any. */
-export function explainThreadExit(exitCode: number, error: unknown, { memory }: ExecutorSettings): string {
+export function explainThreadExit(
+  exitCode: number,
+  error: unknown,
+  { memory }: ExecutorSettings,
+): string {
   if ((error as { code?: unknown } | undefined)?.code === 'ERR_WORKER_OUT_OF_MEMORY') {
     const size = `${Math.ceil(memory / MB)}m`;
     return `it ran out of heap memory. Raise executorMemory (now ${size}), or use more partitions`;

@@ -7,9 +7,7 @@ export interface Records<T> extends AsyncIterable<T> {
 }
 
 export type PartitionResult<U> =
-  | Iterable<U>
-  | AsyncIterable<U>
-  | Promise<Iterable<U> | AsyncIterable<U>>;
+  Iterable<U> | AsyncIterable<U> | Promise<Iterable<U> | AsyncIterable<U>>;
 
 /**
  * A cursor over batches. Leaving a loop early does not close it, so a function can read a header

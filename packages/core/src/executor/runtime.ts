@@ -9,7 +9,13 @@ import { MemoryBudget } from '../storage/memory.js';
 import { BlockServer } from './block-server.js';
 import { BroadcastCache } from './broadcast-cache.js';
 import { LoadedPlan } from './loaded-plan.js';
-import type { ExecutorInfo, ExecutorLink, ExecutorSettings, ShippedPlugin, ToExecutor } from './messages.js';
+import type {
+  ExecutorInfo,
+  ExecutorLink,
+  ExecutorSettings,
+  ShippedPlugin,
+  ToExecutor,
+} from './messages.js';
 import { Peers } from './peers.js';
 import { shuffleFolder } from './plan.js';
 import { runTask } from './run-task.js';
@@ -159,11 +165,14 @@ export class ExecutorRuntime {
     const lazily = (parcel: Parcel, scheme: string): IoPlugin => ({
       name: scheme,
       fileSystems: {
-        [scheme]: async () => (await this.services.receiver.load<IoPlugin>(parcel))().fileSystems![scheme](),
+        [scheme]: async () =>
+          (await this.services.receiver.load<IoPlugin>(parcel))().fileSystems![scheme](),
       },
     });
     return new IoRegistry(
-      this.plugins.flatMap(({ parcel, schemes }) => schemes.map((scheme) => lazily(parcel, scheme))),
+      this.plugins.flatMap(({ parcel, schemes }) =>
+        schemes.map((scheme) => lazily(parcel, scheme)),
+      ),
     );
   }
 

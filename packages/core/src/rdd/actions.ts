@@ -6,7 +6,11 @@ import { derive, operation, type Operation, type RddNode } from './node.js';
 import { shipFunction } from './steps.js';
 
 /** Runs one job on a node, and gives the records of each partition. */
-export async function runJob<T>(action: Action, node: RddNode, options?: JobOptions): Promise<T[][]> {
+export async function runJob<T>(
+  action: Action,
+  node: RddNode,
+  options?: JobOptions,
+): Promise<T[][]> {
   await node.resolve(action);
   return (await action.run(node, options)) as T[][];
 }
@@ -28,15 +32,19 @@ export async function count(action: Action, node: RddNode): Promise<number> {
 /** Reads one partition, and then up to four times as many as so far, until it has enough. */
 export async function take<T>(action: Action, node: RddNode, limit: number): Promise<T[]> {
   checkInteger(`The count given to ${action.label.name}`, limit, 0);
-  const heads = (wanted: number): RddNode => derive(node, action.label.name, operation('take', wanted));
+  const heads = (wanted: number): RddNode =>
+    derive(node, action.label.name, operation('take', wanted));
   let next = heads(limit);
   const { partitionCount } = await node.resolve(action);
   const found: T[] = [];
-  for (let scanned = 0; found.length < limit && scanned < partitionCount; ) {
+  for (let scanned = 0; found.length < limit && scanned < partitionCount;) {
     const missing = limit - found.length;
     // Half as many again as the records so far suggest.
     const guess = Math.ceil((1.5 * missing * scanned) / found.length);
-    const length = Math.min(partitionCount - scanned, scanned === 0 ? 1 : Math.min(guess, scanned * 4));
+    const length = Math.min(
+      partitionCount - scanned,
+      scanned === 0 ? 1 : Math.min(guess, scanned * 4),
+    );
     const partitions = Array.from({ length }, (_, i) => scanned + i);
     const records = concatenated(await runJob<T>(action, next, { partitions }));
     for (const record of records.slice(0, missing)) found.push(record);

@@ -78,7 +78,8 @@ export class RddNode implements Lineage {
         action.signal.throwIfAborted();
         // If another action is at it and fails, perhaps by being cancelled, this one tries too.
         if (node.resolving) await node.resolving.catch(() => {});
-        else await (node.resolving = node.define(action).finally(() => (node.resolving = undefined)));
+        else
+          await (node.resolving = node.define(action).finally(() => (node.resolving = undefined)));
       }
     }
     return this.definition;

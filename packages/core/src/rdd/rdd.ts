@@ -134,7 +134,9 @@ export class RDD<T> {
 
   /** The largest records, or those with the largest keys, in descending order. */
   top(count: number, keyOf?: (record: T) => unknown, options?: ActionOptions): Promise<T[]> {
-    return this.act('top', options, (action, node) => actions.rank(action, node, count, true, keyOf));
+    return this.act('top', options, (action, node) =>
+      actions.rank(action, node, count, true, keyOf),
+    );
   }
 
   /** Merges all records with an associative function. It fails on an empty RDD. */

@@ -5,9 +5,19 @@ import { runJob, take } from './actions.js';
 import { operation, RddNode, narrow } from './node.js';
 
 /** Writes every partition, and then commits one attempt at each, or else none. */
-export async function save<T>(action: Action, node: RddNode, format: OutputFormat<T>): Promise<void> {
-  if ([format?.begin, format?.write, format?.commit].some((member) => typeof member !== 'function')) {
-    throw badArgument('An OutputFormat', 'an object with the functions begin, write and commit', format);
+export async function save<T>(
+  action: Action,
+  node: RddNode,
+  format: OutputFormat<T>,
+): Promise<void> {
+  if (
+    [format?.begin, format?.write, format?.commit].some((member) => typeof member !== 'function')
+  ) {
+    throw badArgument(
+      'An OutputFormat',
+      'an object with the functions begin, write and commit',
+      format,
+    );
   }
   const { driver } = node;
   const { name } = action.label;
@@ -30,7 +40,11 @@ export async function save<T>(action: Action, node: RddNode, format: OutputForma
     // An attempt that is still writing could leave files behind a commit or a clean-up.
     const results = await runJob(action, writing).finally(() => action.drained());
     action.signal.throwIfAborted();
-    await format.commit(job, results.map(([receipt]) => receipt), io);
+    await format.commit(
+      job,
+      results.map(([receipt]) => receipt),
+      io,
+    );
   } catch (error) {
     try {
       await format.abort?.(job, io);

@@ -23,7 +23,12 @@ export function parallelize(driver: Driver, records: Iterable<unknown>, slices: 
     }
     payloads.push(encodeBatch(frames, classes));
   }
-  const definition = { ...operation('collection'), partitionCount: slices, dependencies: [], payloads };
+  const definition = {
+    ...operation('collection'),
+    partitionCount: slices,
+    dependencies: [],
+    payloads,
+  };
   return new RddNode(driver, 'parallelize', [], () => definition);
 }
 
@@ -35,7 +40,8 @@ export function range(
   slices: number,
 ): RddNode {
   for (const [name, value] of Object.entries({ start, end, step })) {
-    if (!Number.isSafeInteger(value)) throw badArgument(`A range's ${name}`, 'a whole number', value);
+    if (!Number.isSafeInteger(value))
+      throw badArgument(`A range's ${name}`, 'a whole number', value);
   }
   if (step === 0) throw badArgument("A range's step", 'other than zero', step);
   checkInteger('The number of slices', slices, 1);

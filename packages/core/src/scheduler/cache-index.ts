@@ -33,7 +33,11 @@ export class CacheIndex {
   }
 
   /** Returns the block's RDD, or nothing if that has been forgotten since. */
-  update({ cacheId, partition }: BlockId, executorId: string, held: boolean): CachedRdd | undefined {
+  update(
+    { cacheId, partition }: BlockId,
+    executorId: string,
+    held: boolean,
+  ): CachedRdd | undefined {
     const cached = this.byCacheId.get(cacheId);
     const holders = cached?.holders.get(partition)?.filter((id) => id !== executorId) ?? [];
     if (held) holders.push(executorId);

@@ -77,7 +77,12 @@ export class Dag {
     const status = !failure ? 'succeeded' : cancelled ? 'cancelled' : 'failed';
     this.jobs.delete(jobId);
     this.retire(stage, status);
-    this.out.event({ type: 'job-ended', jobId, status, error: failure && describeFailure(failure) });
+    this.out.event({
+      type: 'job-ended',
+      jobId,
+      status,
+      error: failure && describeFailure(failure),
+    });
     this.out.push({ type: 'job-ended', jobId, failure });
     this.draining.add(stage);
     this.checkDrained(stage);
@@ -138,7 +143,8 @@ export class Dag {
   private outputsOf(shuffle: ShuffleDependency): MapOutputs {
     const { shuffleId } = shuffle.write;
     let outputs = this.shuffles.get(shuffleId);
-    if (!outputs) this.shuffles.set(shuffleId, (outputs = new MapOutputs(shuffle, this.nextStageId++)));
+    if (!outputs)
+      this.shuffles.set(shuffleId, (outputs = new MapOutputs(shuffle, this.nextStageId++)));
     return outputs;
   }
 

@@ -39,7 +39,14 @@ export class ExecutorPool {
   }
 
   add(info: ExecutorInfo): Slot {
-    const slot = { info, attempts: [], frontSince: 0, strikes: 0, excludedUntil: 0, removing: false };
+    const slot = {
+      info,
+      attempts: [],
+      frontSince: 0,
+      strikes: 0,
+      excludedUntil: 0,
+      removing: false,
+    };
     this.slots.set(info.id, slot);
     this.changed();
     return slot;
@@ -111,7 +118,8 @@ export class ExecutorPool {
     this.usableStores = new Set(this.usableSlots.map(({ info }) => info.store));
     this.usableHosts = new Set(this.usableSlots.map(({ info }) => info.host));
     this.validUntil = live.reduce(
-      (soonest, { excludedUntil }) => (excludedUntil > now ? Math.min(soonest, excludedUntil) : soonest),
+      (soonest, { excludedUntil }) =>
+        excludedUntil > now ? Math.min(soonest, excludedUntil) : soonest,
       Infinity,
     );
   }

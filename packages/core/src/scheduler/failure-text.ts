@@ -12,7 +12,9 @@ export function describeFailure(failure: JobFailure): ErrorInfo {
     case 'executor-lost':
       return { message: `An executor was lost because ${failure.loss.reason}${place(failure)}` };
     case 'input-lost':
-      return { message: `A stage's input was lost again and again. ${failure.message}${place(failure)}` };
+      return {
+        message: `A stage's input was lost again and again. ${failure.message}${place(failure)}`,
+      };
     case 'result-too-large':
       return { message: 'The result is larger than maxResultSize.' };
     case 'aborted':

@@ -46,7 +46,8 @@ export class MapOutputs {
     { bytes, checksum }: { bytes: number; checksum: number },
   ): boolean {
     const known = !Number.isNaN(this.checksums[partition]);
-    const differs = known && (this.checksums[partition] !== checksum || this.bytes[partition] !== bytes);
+    const differs =
+      known && (this.checksums[partition] !== checksum || this.bytes[partition] !== bytes);
     if (!this.indexOfStore.has(store)) this.indexOfStore.set(store, this.stores.push(store) - 1);
     this.storeIndexes[partition] = this.indexOfStore.get(store)!;
     this.taskIds[partition] = taskId;

@@ -36,7 +36,12 @@ export class Outcomes {
         const error = { message: outcome.message, stack: outcome.stack };
         this.out.event({ ...ended, status: 'failed', error });
         const site = siteOf(attempt, outcome);
-        return this.failed(attempt, (attempts) => ({ kind: 'task-failed', site, attempts, failure: outcome }));
+        return this.failed(attempt, (attempts) => ({
+          kind: 'task-failed',
+          site,
+          attempts,
+          failure: outcome,
+        }));
       }
       case 'fetch-failed':
         this.out.event({ ...ended, status: 'input-lost', error: { message: outcome.message } });

@@ -18,7 +18,13 @@ export class Scheduler {
   private readonly pool = new ExecutorPool(this.out);
   private readonly dispatcher = new Dispatcher(this.pool, this.out);
   private readonly dag = new Dag(this.caches, this.dispatcher, this.out);
-  private readonly recovery = new Recovery(this.dag, this.caches, this.dispatcher, this.pool, this.out);
+  private readonly recovery = new Recovery(
+    this.dag,
+    this.caches,
+    this.dispatcher,
+    this.pool,
+    this.out,
+  );
   private readonly outcomes: Outcomes;
 
   constructor(private readonly settings: SchedulerSettings) {
@@ -49,7 +55,11 @@ export class Scheduler {
         return void this.dag.endJob(input.jobId, input.failure);
       case 'executor-added':
         if (this.pool.get(input.info.id)) return undefined;
-        this.out.event({ type: 'executor-added', executorId: input.info.id, host: input.info.host });
+        this.out.event({
+          type: 'executor-added',
+          executorId: input.info.id,
+          host: input.info.host,
+        });
         return this.pool.add(input.info);
       case 'executor-lost':
         this.executorLost(input.executorId, input.loss);
@@ -103,6 +113,7 @@ export class Scheduler {
       this.outcomes.lost(attempt, loss, place === 0 && !slot.removing);
       this.dag.checkDrained(attempt.stage);
     });
-    for (const { info } of this.pool.all()) this.out.send(info.id, { type: 'peer-lost', executorId });
+    for (const { info } of this.pool.all())
+      this.out.send(info.id, { type: 'peer-lost', executorId });
   }
 }

@@ -96,7 +96,9 @@ export class Stage {
 
   get taskCount(): number {
     const { goal, target } = this;
-    return goal.kind === 'result' ? goal.output.partitions.length : target.definition.partitionCount;
+    return goal.kind === 'result'
+      ? goal.output.partitions.length
+      : target.definition.partitionCount;
   }
 
   findRdd(rddId: number | undefined): Lineage | undefined {

@@ -39,7 +39,7 @@ export async function* applyToPartition(
 ): Batches<unknown> {
   const records = new PartitionRecords(inputs[0].batches());
   try {
-    const result = await f(records as Records<never>);
+    const result = await f(records as never);
     if (keepResult) yield [result];
   } finally {
     await records.close();
