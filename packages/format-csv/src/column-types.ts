@@ -18,7 +18,7 @@ const DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
 const NOT_FINITE = /^([+-]?)(?:inf(?:inity)?|(nan))$/i;
 const MAYBE_THOUSANDS = /^[+-]?[1-9]\d{0,2}\.\d{3}$/;
 const ISO_DATE =
-  /^(\d{4}|[+-]\d{6})-(\d\d)-(\d\d)(?:[T ](\d\d:\d\d)(?::(\d\d)(?:[.,](\d{1,9}))?)? ?(?:Z|([+-]\d\d)(?::?(\d\d))?)?)?$/;
+  /^(\d{4}|[+-]\d{6})[-/](\d\d)[-/](\d\d)(?:[T ](\d\d:\d\d)(?::(\d\d)(?:[.,](\d{1,9}))?)? ?(?:Z|([+-]\d\d)(?::?(\d\d))?)?)?$/;
 
 export const CONVERTERS: Record<Exclude<keyof CsvValues, 'string'>, Converter> = {
   number(written, { decimal, separator }) {
@@ -41,16 +41,12 @@ export const CONVERTERS: Record<Exclude<keyof CsvValues, 'string'>, Converter> =
   },
 
   integer(text) {
-    if (!INTEGER.test(text)) throw new Mismatch('is not an integer');
-    const value = Number(text);
+    const value = Number(digitsOf(text));
     if (!Number.isSafeInteger(value)) throw wouldRound();
     return value;
   },
 
-  bigint(text) {
-    if (!INTEGER.test(text)) throw new Mismatch('is not an integer');
-    return BigInt(text);
-  },
+  bigint: (text) => BigInt(digitsOf(text)),
 
   boolean(text) {
     if (/^(?:true|t|yes|y|1)$/i.test(text)) return true;
@@ -92,6 +88,13 @@ export const CONVERTERS: Record<Exclude<keyof CsvValues, 'string'>, Converter> =
     return nanoseconds > 0 ? new PreciseDate(moment, nanoseconds) : new Date(moment);
   },
 };
+
+/** pandas writes `1.0` in a column of integers that has gaps. `1.000` could be a thousand. */
+function digitsOf(text: string): string {
+  if (INTEGER.test(text)) return text;
+  if (/^[+-]?\d+[.,]00?$/.test(text)) return text.replace(/[.,]0+/, '');
+  throw new Mismatch('is not an integer');
+}
 
 function notFinite(text: string): number {
   const match = NOT_FINITE.exec(text);

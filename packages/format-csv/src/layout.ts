@@ -124,15 +124,19 @@ function layoutOf({ dialect, rows }: Candidate, sample: Sample, options: CsvRead
 
 function headerNames([first, ...rest]: SampleRow[], sample: Sample): string[] {
   const given = first.fields.map((name) => name.trim());
+  // A spreadsheet pads a title to the width of the table. Only an index column goes unnamed.
+  const unnamed = (field: string, i: number): boolean => i > 0 && given[i] === '' && field.trim() !== '';
+  const fuller = rest.find((row) => row.fields.some(unnamed));
+  if (fuller) {
+    const [above, below] = [first, fuller].map((row) => sample.lines + row.line);
+    throw refusal(
+      `line ${above} gives column ${fuller.fields.findIndex(unnamed) + 1} no name, though line ${below} has a value there. ` +
+        `If the table starts there, below a title, pass { skipLines: ${below - 1} }. ` +
+        'Otherwise name all columns with { columns: […] }',
+    );
+  }
   // Separators at the end of a row make no column.
   while (given.length > 1 && given.at(-1) === '') given.pop();
-  // A spreadsheet pads a title to the width of the table.
-  const fuller = rest.find(
-    (row) => row.fields.findLastIndex((field) => field.trim() !== '') >= given.length,
-  );
-  if (given.length < first.fields.length && fuller && given.filter(Boolean).length === 1) {
-    throw titleAbove(first, fuller, sample);
-  }
   const names = given.map((name, i) => name || `_c${i}`);
   const seen = new Set<string>();
   for (const name of names) {

@@ -14,6 +14,7 @@ const NAMED_AS_LINES = /(?:\.(?:jsonl|ndjson)|[\\/]part-\d+)(?:\.(?!json$)\w+)?$
 export async function detectLayout(text: TextFile, path: string): Promise<Layout> {
   const { line, more } = await firstLine(text);
   if (line.trimEnd() === '{') return 'documents';
+  if (line.trimEnd() === '[') return 'array';
   if (!line.startsWith('[') || NAMED_AS_LINES.test(path)) return 'lines';
   return more && isJson(line) ? 'lines' : 'array';
 }

@@ -72,7 +72,7 @@ async function* readLines(
           if (source.trim() === '') continue;
           const hint =
             after < 0 && line === 1 ? ". If records span lines, pass { layout: 'documents' }" : '';
-          await bad.report({ after, line }, (error as Error).message + hint);
+          await bad.report({ after, line }, reasonOf(error) + hint);
         }
       }
       yield records;
@@ -99,7 +99,7 @@ async function* readValues(
       } catch (error) {
         await bad.report(
           { after: -1, line },
-          `in the record that starts here: ${(error as Error).message}`,
+          `in the record that starts here: ${reasonOf(error)}`,
         );
       }
     }
@@ -114,4 +114,9 @@ async function* readValues(
     if (!(error instanceof StructureError)) throw error;
     await bad.fail({ after: -1, line: error.line }, error.message);
   }
+}
+
+/** V8 quotes the text around a fault, line breaks and all. */
+function reasonOf(error: unknown): string {
+  return (error as Error).message.replace(/\s+/g, ' ');
 }
