@@ -4,6 +4,10 @@ import type { Listener } from '../driver/event-stream.js';
 import { checkSettings, type ContextOptions } from '../driver/settings.js';
 import type { Accumulator, AccumulatorOperations, Broadcast } from '../driver/shared-variables.js';
 import type { InputFormat, Paths } from '../io/formats.js';
+import { namedInput } from '../io/named-format.js';
+import type { CsvReadOptions, CsvRow, CsvTypes } from '../io/options/csv.js';
+import type { JsonReadOptions } from '../io/options/json.js';
+import type { ObjectFileReadOptions } from '../io/options/object-file.js';
 import { textInput, type TextReadOptions } from '../io/text-input.js';
 import { RDD, type Inferred } from '../rdd/rdd.js';
 import * as sources from '../rdd/sources.js';
@@ -55,6 +59,27 @@ export class SparkContext implements AsyncDisposable {
   /** The lines of files, directories or globs, decompressed by their extensions. */
   textFile(paths: Paths, options?: number | TextReadOptions): RDD<string> {
     return this.#read('textFile', textInput(paths, readOptions(options)));
+  }
+
+  /** Rows as objects, by the names in each file's header. */
+  csvFile<const Types extends CsvTypes = Record<never, never>>(
+    paths: Paths,
+    options?: number | CsvReadOptions<Types>,
+  ): RDD<CsvRow<Types>> {
+    const { plugins } = this.#driver.settings;
+    return this.#read('csvFile', namedInput(plugins, 'csv', paths, readOptions(options)));
+  }
+
+  /** The records of JSON Lines, or the elements of each file's one array. */
+  jsonFile<T = unknown>(paths: Paths, options?: number | JsonReadOptions): RDD<T> {
+    const { plugins } = this.#driver.settings;
+    return this.#read('jsonFile', namedInput(plugins, 'json', paths, readOptions(options)));
+  }
+
+  /** What `saveAsObjectFile` wrote. Name the classes of any instances in `classes`. */
+  objectFile<T = unknown>(paths: Paths, options?: number | ObjectFileReadOptions): RDD<T> {
+    const { plugins } = this.#driver.settings;
+    return this.#read('objectFile', namedInput(plugins, 'objectfile', paths, readOptions(options)));
   }
 
   // Shared variables

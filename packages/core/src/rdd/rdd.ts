@@ -3,6 +3,10 @@ import type { Action, ActionOptions } from '../driver/action.js';
 import { FiresteelError } from '../errors.js';
 import type { PartitionResult, Records } from '../executor/records.js';
 import type { OutputFormat } from '../io/formats.js';
+import { namedOutput } from '../io/named-format.js';
+import type { CsvWriteOptions } from '../io/options/csv.js';
+import type { JsonWriteOptions } from '../io/options/json.js';
+import type { ObjectFileWriteOptions } from '../io/options/object-file.js';
 import { textOutput, type TextWriteOptions } from '../io/text-output.js';
 import { badArgument } from '../options.js';
 import { StorageLevel } from '../storage/storage-level.js';
@@ -156,11 +160,36 @@ export class RDD<T> {
     return this.saveAs('saveAsTextFile', options, (rest) => textOutput(path, rest));
   }
 
+  /** Writes a row for each record, which is an object or an array. */
+  saveAsCsvFile(path: string, options?: CsvWriteOptions & ActionOptions): Promise<void> {
+    return this.saveNamed('saveAsCsvFile', 'csv', path, options);
+  }
+
+  /** Writes JSON Lines, or one array in each part. */
+  saveAsJsonFile(path: string, options?: JsonWriteOptions & ActionOptions): Promise<void> {
+    return this.saveNamed('saveAsJsonFile', 'json', path, options);
+  }
+
+  /** Writes any records exactly, for `objectFile` to read. */
+  saveAsObjectFile(path: string, options?: ObjectFileWriteOptions & ActionOptions): Promise<void> {
+    return this.saveNamed('saveAsObjectFile', 'objectfile', path, options);
+  }
+
   /** @internal */
   [SHIP](): never {
     throw new Error(
       'an RDD cannot be used inside a task. Join with it, or collect it and broadcast the result',
     );
+  }
+
+  private saveNamed(
+    name: string,
+    format: string,
+    path: string,
+    options?: ActionOptions,
+  ): Promise<void> {
+    const { plugins } = this.node.driver.settings;
+    return this.saveAs(name, options, (rest) => namedOutput(plugins, format, path, rest));
   }
 
   private saveAs<Options extends object>(
