@@ -32,6 +32,8 @@ export interface FileReader<T, Plan = undefined, Range extends ByteRange = ByteR
    * `TextDecodeOptions` are accepted.
    */
   readonly decompress?: boolean;
+  /** @internal bzip2 files are split all the same. */
+  readonly splitsBzip2?: boolean;
   /** Enter `key=value` directories, and fill `partitionValues`. */
   readonly partitionDirectories?: boolean;
   /** Put many small files in one partition. */
@@ -89,7 +91,8 @@ export function fileInputFormat<T, Plan = undefined, Range extends ByteRange = B
     let total = 0;
     const pieces = await mapConcurrently(files, async (file) => {
       const input = open(file, context);
-      const whole = reader.splittable === false || input.compression !== 'none';
+      const enterable = input.compression === 'bzip2' && reader.splitsBzip2;
+      const whole = reader.splittable === false || (input.compression !== 'none' && !enterable);
       const status = splitSize ? { ...file.status, blockSize: splitSize } : file.status;
       const size = whole ? Infinity : splitSizeOf(status, goal);
       if ((total += input.size / size) > MAX_SPLITS) throw tooManySplits(reader.name);

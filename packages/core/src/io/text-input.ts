@@ -16,6 +16,7 @@ export const textInput = portable(
       name: 'textFile',
       optionNames: ['delimiter', 'maxLineLength'],
       decompress: true,
+      splitsBzip2: options?.delimiter === undefined,
       async *read(file, range) {
         yield* (await openText(file, options)).lines(range, options);
       },

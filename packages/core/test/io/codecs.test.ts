@@ -1,11 +1,12 @@
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
-import { describe, expect, test } from 'vitest';
+import fc from 'fast-check';
+import { describe, expect, test, vi } from 'vitest';
 import { gather, streamOf } from '../../../testkit/src/workbench.js';
 import { loadCodec } from '../../src/io/codecs/codec.js';
 import { importLibrary } from '../../src/io/codecs/implementation.js';
 import { textInput } from '../../src/io/text-input.js';
-import { sampleText } from '../../../../tools/fixtures/compressed-text.js';
+import { PIECES, sampleText } from '../../../../tools/fixtures/compressed-text.js';
 import { benchWith } from './memory-store.js';
 
 const plain = Buffer.from(sampleText());
@@ -163,8 +164,46 @@ test('a missing library is named', async () => {
 });
 
 test("loading a codec leaves the process's error handlers alone", async () => {
+  vi.resetModules();
   const { loadBzip2 } = await import('../../src/io/codecs/bzip2.js');
   const before = process.listeners('uncaughtException');
   await loadBzip2();
   expect(process.listeners('uncaughtException')).toEqual(before);
+});
+
+describe('a bzip2 file in splits', () => {
+  async function partitionsOf(bytes, splitSize) {
+    const bench = await benchWith({ 'f.bz2': bytes });
+    return (await bench.plan(textInput(bench.path('f.bz2'), { splitSize })))();
+  }
+
+  test('is shared among them', async () => {
+    const partitions = await partitionsOf(fixture('sample.bz2'), 1500);
+    expect(partitions.filter((lines) => lines.length > 0)).toHaveLength(3);
+    expect(`${partitions.flat().join('\n')}\n`).toBe(String(plain));
+  });
+
+  test('gives the same lines wherever blocks and splits end', () =>
+    fc.assert(
+      fc.asyncProperty(
+        fc.array(fc.constantFrom(...Object.keys(PIECES)), { maxLength: 7 }),
+        fc.integer({ min: 3, max: 120 }),
+        async (names, splitSize) => {
+          const bytes = Buffer.concat(names.map((name) => fixture(`piece-${name}.bz2`)));
+          const lines = names.map((name) => PIECES[name]).join('').split(/\r\n|\r|\n/);
+          if (lines.at(-1) === '') lines.pop();
+          expect((await partitionsOf(bytes, splitSize)).flat()).toEqual(lines);
+        },
+      ),
+      { numRuns: 200 },
+    ));
+
+  test('fails wherever it is cut off or changed', async () => {
+    const bytes = fixture('sample.bz2');
+    for (const at of [1400, 1600, 3100, 4000, bytes.length - 8]) {
+      for (const broken of [bytes.subarray(0, at), bytes.with(at, bytes[at] ^ 4)]) {
+        await expect(partitionsOf(broken, 1500)).rejects.toThrow(/f.bz2: The bzip2 data is damaged/);
+      }
+    }
+  });
 });

@@ -20,23 +20,45 @@ interface Library {
   decompress(stream: Uint8Array, capacity: number): Uint8Array;
 }
 
+let loading: Promise<Library> | undefined;
+
+function loadLibrary(): Promise<Library> {
+  return (loading ??= importLibrary('bzip2', '@foxglove/wasm-bz2', async () => {
+    const module = await import('@foxglove/wasm-bz2');
+    return withoutProcessHandlers<Library>(() => module.default.init());
+  }));
+}
+
 /**
  * The library decompresses only whole streams in memory. So each block is found by its magic number
  * and handed over as a stream of its own, as `bzip2recover` does.
  */
 export async function loadBzip2(): Promise<Implementation> {
-  const name = '@foxglove/wasm-bz2';
-  const module = await importLibrary('bzip2', name, () => import('@foxglove/wasm-bz2'));
-  const library = await withoutProcessHandlers<Library>(() => module.default.init());
+  const library = await loadLibrary();
+  const parser = (): Parser => streams(library, new BitWindow(0));
   return {
-    decompress: (bytes, limit) => joinWithin(limit, parseBytes(streams(library), bytes)),
-    decompressStream: (chunks) => parseStream(streams(library), chunks),
+    decompress: (bytes, limit) => joinWithin(limit, parseBytes(parser(), bytes)),
+    decompressStream: (chunks) => parseStream(parser(), chunks),
   };
+}
+
+/** The blocks that start in `chunks`, which are a file from any byte on, each with its place. */
+export async function* bzip2BlocksFrom(
+  offset: number,
+  chunks: AsyncIterable<Uint8Array>,
+): AsyncIterable<{ start: number; content: Uint8Array }> {
+  const window = new BitWindow(offset);
+  for await (const content of parseStream(streams(await loadLibrary(), window), chunks)) {
+    yield { start: window.offset, content };
+  }
 }
 
 /** The unread part of the input, addressed by bit. */
 class BitWindow {
   bytes: Buffer = Buffer.alloc(0);
+
+  /** `offset` is where `bytes` lie in the file. */
+  constructor(public offset: number) {}
 
   /** Reads until the window has this many bits, and tells whether the input had them. */
   *fill(bits: number): Parser<boolean> {
@@ -55,6 +77,7 @@ class BitWindow {
   /** Forgets the whole bytes before a bit, and returns that bit's new position. */
   dropBefore(bit: number): number {
     this.bytes = this.bytes.subarray(bit >> 3);
+    this.offset += bit >> 3;
     return bit & 7;
   }
 
@@ -67,41 +90,52 @@ class BitWindow {
   }
 }
 
-function* streams(library: Library): Parser {
-  const window = new BitWindow();
+function* streams(library: Library, window: BitWindow): Parser {
+  if (window.offset > 0) {
+    const first = yield* nextMagic(window, 0);
+    if (first === undefined) return;
+    yield* restOfStream(library, window, first, false);
+  }
   while (yield* window.fill(1)) {
     yield* window.need(32);
     if (!/^BZh[1-9]/.test(window.bytes.toString('latin1', 0, 4))) throw new Error('a wrong header');
-    let streamCrc = 0;
-    for (let at = 32; ;) {
-      yield* window.need(at + MAGIC_BITS + CRC_BITS);
-      const magic = window.read(at, MAGIC_BITS);
-      const crc = window.read(at + MAGIC_BITS, CRC_BITS);
-      if (magic === END_MAGIC) {
-        if (crc !== streamCrc) throw new Error('a wrong checksum');
-        window.dropBefore(at + MAGIC_BITS + CRC_BITS + 7);
-        break;
-      }
-      if (magic !== BLOCK_MAGIC) throw new Error('no block where one should start');
-      streamCrc = (((streamCrc << 1) | (streamCrc >>> 31)) ^ crc) >>> 0;
-      at = window.dropBefore(yield* block(library, window, at, crc));
+    yield* restOfStream(library, window, 32, true);
+  }
+}
+
+/** Every block has a checksum. The stream's own can be checked only by one who read it `whole`. */
+function* restOfStream(library: Library, window: BitWindow, at: number, whole: boolean): Parser {
+  for (let streamCrc = 0; ; ) {
+    at = window.dropBefore(at);
+    yield* window.need(at + MAGIC_BITS + CRC_BITS);
+    const magic = window.read(at, MAGIC_BITS);
+    const crc = window.read(at + MAGIC_BITS, CRC_BITS);
+    if (magic === END_MAGIC) {
+      if (whole && crc !== streamCrc) throw new Error('a wrong checksum');
+      window.dropBefore(at + MAGIC_BITS + CRC_BITS + 7);
+      return;
     }
+    if (magic !== BLOCK_MAGIC) throw new Error('no block where one should start');
+    streamCrc = (((streamCrc << 1) | (streamCrc >>> 31)) ^ crc) >>> 0;
+    at = yield* block(library, window, at, crc);
   }
 }
 
 /** Emits the block that starts at a bit, and returns the bit after it. */
 function* block(library: Library, window: BitWindow, start: number, crc: number): Parser<number> {
   // Compressed bits can spell a magic number by chance, so one failure is not yet damage.
-  for (let end = start, attempt = 0; ; attempt++) {
+  let failure: unknown;
+  for (let end: number | undefined = start, attempt = 0; attempt < 3; attempt++) {
     end = yield* nextMagic(window, end + 1);
+    if (end === undefined) break;
     try {
       yield decompress(library, asStream(window.bytes, start, end, crc));
       return end;
     } catch (error) {
-      const couldGoOn = attempt < 2 && (yield* window.fill(end + 2 * (MAGIC_BITS + CRC_BITS)));
-      if (!couldGoOn) throw error;
+      failure ??= error;
     }
   }
+  throw failure ?? new Error('unexpected end of data');
 }
 
 /** For the two bytes after the one in which a magic number starts: the bit offsets that they fit. */
@@ -112,9 +146,9 @@ for (const magic of [BLOCK_MAGIC, END_MAGIC]) {
   }
 }
 
-function* nextMagic(window: BitWindow, from: number): Parser<number> {
+function* nextMagic(window: BitWindow, from: number): Parser<number | undefined> {
   for (let byte = from >> 3; byte < MAX_STORED_BLOCK;) {
-    yield* window.need((byte + 7) * 8);
+    if (!(yield* window.fill((byte + 7) * 8))) return undefined;
     const found = findMagic(window, byte, from);
     if (found >= 0) return found;
     byte = window.bytes.length - 6;

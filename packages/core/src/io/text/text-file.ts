@@ -10,7 +10,10 @@ import { lineRules, splitLines, type LineOptions } from './lines.js';
 export interface TextFile {
   /** In lower case, such as `'utf-8'` or `'utf-16le'`. */
   readonly encoding: string;
-  /** If not (UTF-16, compression), the range that starts at 0 has all the text, and others none. */
+  /**
+   * If not (UTF-16, compression), a range that starts at 0 has all the text, and others none. Only
+   * `lines` can still enter a bzip2 file, at the blocks that start in the range.
+   */
   readonly splittable: boolean;
   /** The text of exactly these bytes, in pieces, without a byte-order mark. */
   text(range?: ByteRange): AsyncIterable<string>;
@@ -34,6 +37,7 @@ export async function openText(
   const label = options.encoding ?? (options.delimiter?.includes('\0') ? 'utf-8' : undefined);
   const { encoding, markLength } = detectEncoding(head, label);
   const splittable = plain && isSplittable(encoding);
+  const replace = options.invalidBytes === 'replace';
   const all = { start: 0, end: file.size };
 
   async function* text(range: ByteRange = all): AsyncIterable<string> {
@@ -42,11 +46,19 @@ export async function openText(
     const bytes = splittable
       ? file.stream(start, Math.max(start, range.end))
       : skip(file.content(), start);
-    yield* decodeText(bytes, start, encoding, options.invalidBytes === 'replace');
+    yield* decodeText(bytes, start, encoding, replace);
   }
 
   async function* lines(range = all, lineOptions: LineOptions = {}): AsyncIterable<string[]> {
     const rules = lineRules(lineOptions);
+    const isPart = range.start > 0 || range.end < file.size;
+    if (file.compression === 'bzip2' && isPart && isSplittable(encoding) && !rules.delimiter) {
+      const { bzip2Lines } = await import('./bzip2-lines.js');
+      const start = range.start === 0 ? markLength : 0;
+      const decode = (bytes: AsyncIterable<Uint8Array>) =>
+        splitLines(decodeText(skip(bytes, start), start, encoding, replace), rules);
+      return yield* bzip2Lines(file, range, decode);
+    }
     const searchable = encoding === 'utf-8' || !/[^\0-\x7f]/.test(rules.delimiter ?? '');
     if (!splittable || !searchable) {
       if (range.start === 0) yield* splitLines(text(), rules);
