@@ -30,7 +30,8 @@ let spark;
 beforeAll(async () => {
   writeFileSync(join(directory, 'mixed.txt'), mixed);
   for (const compression of WRITTEN) {
-    const withEmptyPart = sc.parallelize(lines, 2).union(sc.parallelize([], 1));
+    const parts = [lines.slice(0, 9), [], lines.slice(9)];
+    const withEmptyPart = sc.parallelize(parts, 3).flatMap((part) => part);
     await withEmptyPart.saveAsTextFile(join(directory, 'ours', compression), { compression });
   }
   const script = fileURLToPath(new URL('text.py', import.meta.url));
@@ -55,6 +56,9 @@ test.each(Object.keys(CODECS))("we read Spark's text with compression %s", async
 });
 
 test.each(PARTITION_COUNTS)('%i partitions hold the same lines as in Spark', async (count) => {
-  const partitions = await sc.textFile(join(directory, 'mixed.txt'), count).glom().collect();
+  const partitions = await sc
+    .textFile(join(directory, 'mixed.txt'), count)
+    .mapPartitions(async (read) => [await read.toArray()])
+    .collect();
   expect(partitions).toEqual(spark.partitions[count]);
 });

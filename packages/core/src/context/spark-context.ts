@@ -3,12 +3,15 @@ import { Driver } from '../driver/driver.js';
 import type { Listener } from '../driver/event-stream.js';
 import { checkSettings, type ContextOptions } from '../driver/settings.js';
 import type { Accumulator, AccumulatorOperations, Broadcast } from '../driver/shared-variables.js';
+import { binaryRecordsInput } from '../io/binary-records.js';
+import type { FileReadOptions } from '../io/file-input.js';
 import type { InputFormat, Paths } from '../io/formats.js';
 import { namedInput } from '../io/named-format.js';
 import type { CsvReadOptions, CsvRow, CsvTypes } from '../io/options/csv.js';
 import type { JsonReadOptions } from '../io/options/json.js';
 import type { ObjectFileReadOptions } from '../io/options/object-file.js';
 import { textInput, type TextReadOptions } from '../io/text-input.js';
+import { binaryFilesInput, wholeTextInput, type WholeTextReadOptions } from '../io/whole-files.js';
 import { RDD, type Inferred } from '../rdd/rdd.js';
 import * as sources from '../rdd/sources.js';
 
@@ -59,6 +62,21 @@ export class SparkContext implements AsyncDisposable {
   /** The lines of files, directories or globs, decompressed by their extensions. */
   textFile(paths: Paths, options?: number | TextReadOptions): RDD<string> {
     return this.#read('textFile', textInput(paths, readOptions(options)));
+  }
+
+  /** Each file as `[path, text]`. Small files share a partition. */
+  wholeTextFiles(paths: Paths, options?: number | WholeTextReadOptions): RDD<[string, string]> {
+    return this.#read('wholeTextFiles', wholeTextInput(paths, readOptions(options)));
+  }
+
+  /** Each file as `[path, bytes]`, as stored. Small files share a partition. */
+  binaryFiles(paths: Paths, options?: number | FileReadOptions): RDD<[string, Buffer]> {
+    return this.#read('binaryFiles', binaryFilesInput(paths, readOptions(options)));
+  }
+
+  /** The records of files in which each has `length` bytes. */
+  binaryRecords(paths: Paths, length: number, options?: number | FileReadOptions): RDD<Buffer> {
+    return this.#read('binaryRecords', binaryRecordsInput(paths, length, readOptions(options)));
   }
 
   /** Rows as objects, by the names in each file's header. */

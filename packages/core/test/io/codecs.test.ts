@@ -190,7 +190,10 @@ describe('a bzip2 file in splits', () => {
         fc.integer({ min: 3, max: 120 }),
         async (names, splitSize) => {
           const bytes = Buffer.concat(names.map((name) => fixture(`piece-${name}.bz2`)));
-          const lines = names.map((name) => PIECES[name]).join('').split(/\r\n|\r|\n/);
+          const lines = names
+            .map((name) => PIECES[name])
+            .join('')
+            .split(/\r\n|\r|\n/);
           if (lines.at(-1) === '') lines.pop();
           expect((await partitionsOf(bytes, splitSize)).flat()).toEqual(lines);
         },
@@ -202,7 +205,9 @@ describe('a bzip2 file in splits', () => {
     const bytes = fixture('sample.bz2');
     for (const at of [1400, 1600, 3100, 4000, bytes.length - 8]) {
       for (const broken of [bytes.subarray(0, at), bytes.with(at, bytes[at] ^ 4)]) {
-        await expect(partitionsOf(broken, 1500)).rejects.toThrow(/f.bz2: The bzip2 data is damaged/);
+        await expect(partitionsOf(broken, 1500)).rejects.toThrow(
+          /f.bz2: The bzip2 data is damaged/,
+        );
       }
     }
   });

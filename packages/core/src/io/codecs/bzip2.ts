@@ -105,7 +105,7 @@ function* streams(library: Library, window: BitWindow): Parser {
 
 /** Every block has a checksum. The stream's own can be checked only by one who read it `whole`. */
 function* restOfStream(library: Library, window: BitWindow, at: number, whole: boolean): Parser {
-  for (let streamCrc = 0; ; ) {
+  for (let streamCrc = 0; ;) {
     at = window.dropBefore(at);
     yield* window.need(at + MAGIC_BITS + CRC_BITS);
     const magic = window.read(at, MAGIC_BITS);
