@@ -48,7 +48,7 @@ export async function findLayout(
       return { dialect, rows: sampleRows(sample, dialect) };
     });
     const exhausted = sample.whole || size > 2 * quoting.maxSize;
-    if (!exhausted && candidates.every(({ rows }) => rows.length < 2)) continue;
+    if (!exhausted && candidates.some(({ rows }) => rows.length < 2)) continue;
     const usable = candidates.filter(({ rows }) => rows.length > 0);
     // If one separator makes every row blank, the file is blank.
     if (sample.whole && separators.some((one) => sample.text.replaceAll(one, '').trim() === ''))
@@ -125,7 +125,8 @@ function layoutOf({ dialect, rows }: Candidate, sample: Sample, options: CsvRead
 function headerNames([first, ...rest]: SampleRow[], sample: Sample): string[] {
   const given = first.fields.map((name) => name.trim());
   // A spreadsheet pads a title to the width of the table. Only an index column goes unnamed.
-  const unnamed = (field: string, i: number): boolean => i > 0 && given[i] === '' && field.trim() !== '';
+  const unnamed = (field: string, i: number): boolean =>
+    i > 0 && given[i] === '' && field.trim() !== '';
   const fuller = rest.find((row) => row.fields.some(unnamed));
   if (fuller) {
     const [above, below] = [first, fuller].map((row) => sample.lines + row.line);

@@ -97,10 +97,7 @@ async function* readValues(
       try {
         records.push(parseRecord(source, largeIntegers));
       } catch (error) {
-        await bad.report(
-          { after: -1, line },
-          `in the record that starts here: ${reasonOf(error)}`,
-        );
+        await bad.report({ after: -1, line }, `in the record that starts here: ${reasonOf(error)}`);
       }
     }
     return records;

@@ -30,8 +30,11 @@ export function tableForWriting(given: ReadonlyMap<string, object>): ClassTable 
   return {
     idOf(prototype) {
       if (names.has(prototype)) return names.get(prototype);
-      const name = Object.hasOwn(prototype, 'constructor') && prototype.constructor?.name;
-      if (!isStorable(name) || prototypes.has(name)) {
+      // An executor holds a class more than once if what the class captured changed between jobs.
+      const source = sourceOf(prototype);
+      const twin = source && [...names].find(([other]) => sourceOf(other) === source);
+      const name = twin ? twin[1] : source && prototype.constructor.name;
+      if (!isStorable(name) || (!twin && prototypes.has(name))) {
         throw new FiresteelError(
           'ERR_CANNOT_SERIALIZE',
           'saveAsObjectFile stores instances under the name of their class, but ' +
@@ -45,6 +48,12 @@ export function tableForWriting(given: ReadonlyMap<string, object>): ClassTable 
     },
     prototypeOf: (name) => prototypes.get(name),
   };
+}
+
+function sourceOf(prototype: object): string | undefined {
+  const type: unknown = Object.hasOwn(prototype, 'constructor') && prototype.constructor;
+  if (typeof type !== 'function') return undefined;
+  return `${type.name} ${Function.prototype.toString.call(type)}`;
 }
 
 export function tableForReading(given: ReadonlyMap<string, object>): ClassTable {
