@@ -1,12 +1,10 @@
 import { existsSync } from 'node:fs';
-import { mkdir, open, readdir, rename, rm, type FileHandle } from 'node:fs/promises';
+import { mkdir, open, readdir, rename, rm } from 'node:fs/promises';
 import { resolve, sep } from 'node:path';
-import { FiresteelError, type FileStatus, type FileSystem } from '@firesteel/core';
+import { FiresteelError, type FileSystem } from '@firesteel/core';
 import { explained } from './errors.js';
-import { entryStatus, statusOf, versionOf } from './status.js';
-
-/** Each read is a trip to libuv's pool, which at this size is a small part of its cost. */
-const READ_SIZE = 256 * 1024;
+import { readRange } from './read.js';
+import { entryStatus, statusOf } from './status.js';
 
 /** How many entries of a directory are looked at together. */
 const STAT_BATCH = 64;
@@ -28,25 +26,7 @@ export const localFileSystem: FileSystem = {
     }
   },
 
-  async *read(file, { start, end }, signal) {
-    const handle = await explained('read', file.path, open(file.path));
-    try {
-      await checkUnchanged(handle, file);
-      for (let position = start; position < end;) {
-        signal?.throwIfAborted();
-        const chunk = Buffer.allocUnsafeSlow(Math.min(READ_SIZE, end - position));
-        const reading = handle.read(chunk, 0, chunk.length, position);
-        const { bytesRead } = await explained('read', file.path, reading);
-        if (bytesRead === 0) throw changed(file);
-        position += bytesRead;
-        // Before the last chunk, since a reader that has all it wants need not ask again.
-        if (position === end) await checkUnchanged(handle, file);
-        yield chunk.subarray(0, bytesRead);
-      }
-    } finally {
-      await handle.close();
-    }
-  },
+  read: readRange,
 
   async write(path, chunks, signal) {
     const handle = await explained('write', path, open(path, 'w'));
@@ -99,17 +79,4 @@ function fromUrl(path: string): string {
   } catch {
     return typed;
   }
-}
-
-async function checkUnchanged(handle: FileHandle, file: FileStatus): Promise<void> {
-  const stats = await explained('read', file.path, handle.stat());
-  if (file.version !== undefined && versionOf(stats) !== file.version) throw changed(file);
-}
-
-function changed(file: FileStatus): FiresteelError {
-  return new FiresteelError(
-    'ERR_FILE_SYSTEM',
-    `${file.path} changed after it was listed. Make a new RDD to read it as it is now, ` +
-      'or read a copy if it is still being written.',
-  );
 }

@@ -1,0 +1,51 @@
+import { closeSync, fstatSync, openSync, read, readSync } from 'node:fs';
+import { promisify } from 'node:util';
+import { FiresteelError, type ByteRange, type FileStatus } from '@firesteel/core';
+import { explain } from './errors.js';
+import { versionOf } from './status.js';
+
+/**
+ * A full chunk is read through libuv's pool, which lets the thread hear of a cancellation. Anything
+ * less is done at once: for a small file, the trips to the pool cost far more than the calls.
+ */
+const CHUNK_SIZE = 256 * 1024;
+
+const readLater = promisify(read);
+
+export async function* readRange(
+  file: FileStatus,
+  { start, end }: ByteRange,
+  signal?: AbortSignal,
+): AsyncIterable<Uint8Array> {
+  let descriptor: number | undefined;
+  try {
+    descriptor = openSync(file.path, 'r');
+    for (let position = start; position < end;) {
+      signal?.throwIfAborted();
+      const chunk = Buffer.allocUnsafeSlow(Math.min(CHUNK_SIZE, end - position));
+      const count =
+        chunk.length < CHUNK_SIZE
+          ? readSync(descriptor, chunk, 0, chunk.length, position)
+          : (await readLater(descriptor, chunk, 0, chunk.length, position)).bytesRead;
+      // After each read, since a reader that has all it wants need not ask again.
+      const version = versionOf(fstatSync(descriptor));
+      if (count === 0 || version !== (file.version ?? version)) throw changed(file);
+      position += count;
+      yield chunk.subarray(0, count);
+    }
+  } catch (error) {
+    throw error instanceof FiresteelError || signal?.aborted
+      ? error
+      : explain('read', file.path, error);
+  } finally {
+    if (descriptor !== undefined) closeSync(descriptor);
+  }
+}
+
+function changed(file: FileStatus): FiresteelError {
+  return new FiresteelError(
+    'ERR_FILE_SYSTEM',
+    `${file.path} changed after it was listed. Make a new RDD to read it as it is now, ` +
+      'or read a copy if it is still being written.',
+  );
+}
