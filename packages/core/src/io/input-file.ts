@@ -117,6 +117,6 @@ export class StoredFile implements InputFile {
   }
 
   private cannotRead(reason: string): string {
-    return `Cannot read ${this.path}: ${reason}${/[.?]$|npm install \S+$/.test(reason) ? '' : '.'}`;
+    return `Cannot read ${this.path}: ${reason}${/[.?]$|npm install /.test(reason) ? '' : '.'}`;
   }
 }

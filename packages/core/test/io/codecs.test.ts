@@ -159,7 +159,7 @@ test('a missing library is named', async () => {
   const absent = Object.assign(new Error('not found'), { code: 'ERR_MODULE_NOT_FOUND' });
   await expect(importLibrary('zstd', 'fzstd', () => Promise.reject(absent))).rejects.toMatchObject({
     code: 'ERR_MISSING_PACKAGE',
-    message: expect.stringMatching(/is not installed. Run: npm install fzstd/),
+    message: expect.stringMatching(/is not installed. Run: npm install .*wasm-zstd fzstd/),
   });
 });
 

@@ -29,6 +29,12 @@ export function overLimit(limit: number): FiresteelError {
   );
 }
 
+/** Codecs that need several libraries name them all at once. */
+const LIBRARY_SETS: Record<string, string | undefined> = {
+  zstd: '@foxglove/wasm-zstd fzstd xxhash-wasm',
+  lz4: 'lz4-napi xxhash-wasm',
+};
+
 /** Codec libraries are optional peers, so that core itself stays small and pure JavaScript. */
 export async function importLibrary<Library>(
   codec: string,
@@ -43,7 +49,7 @@ export async function importLibrary<Library>(
       'ERR_MISSING_PACKAGE',
       `${codec} compression needs the package ${name}, which ` +
         `${absent ? 'is not installed' : `failed to load (${String(cause)})`}. ` +
-        `Run: npm install ${name}`,
+        `Run: npm install ${LIBRARY_SETS[codec] ?? name}`,
       { cause },
     );
   }
