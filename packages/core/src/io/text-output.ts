@@ -2,16 +2,13 @@ import { portable } from '../closure/portable.js';
 import type { FileCompression } from './codecs/file-compression.js';
 import { fileOutputFormat, type FileWriteOptions } from './file-output.js';
 import type { OutputFormat } from './formats.js';
+import { encodeRecords } from './text/encode-records.js';
 import { toJson } from './text/to-json.js';
-import { encodeUtf8 } from './text/utf8.js';
 
 export interface TextWriteOptions extends FileWriteOptions {
   /** Compresses each part, and adds the codec's extension to its name. */
   compression?: Exclude<FileCompression, 'bzip2'>;
 }
-
-/** The characters gathered for one write: few system calls, and never near a string's limit. */
-const WRITE_SIZE = 128 * 1024;
 
 /** One line of UTF-8 for each record: a string as it is, a number as it prints, the rest as JSON. */
 export const textOutput = portable(
@@ -21,23 +18,15 @@ export const textOutput = portable(
     fileOutputFormat<unknown>(path, options, {
       name: 'saveAsTextFile',
       compress: true,
-      async *encode(batches, _plan, context) {
+      encode(batches, _plan, context) {
         const warn = (message: string): void => context.warn(message);
-        let text = '';
-        for await (const batch of batches) {
-          for (const record of batch) {
-            text += `${typeof record === 'string' ? record : lineOf(record, warn)}\n`;
-            if (text.length < WRITE_SIZE) continue;
-            yield encodeUtf8(text);
-            text = '';
-          }
-        }
-        yield encodeUtf8(text);
+        return encodeRecords(batches, (record) => `${lineOf(record, warn)}\n`);
       },
     }),
 );
 
 function lineOf(record: unknown, warn: (message: string) => void): string {
+  if (typeof record === 'string') return record;
   return typeof record === 'number' && !Number.isFinite(record)
     ? String(record)
     : toJson(record, warn);
