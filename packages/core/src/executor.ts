@@ -1,4 +1,5 @@
 /** `@firesteel/core/executor`: what a backend runs on each executor. It loads no driver code. */
+export { FiresteelError } from './errors.js';
 export type {
   ExecutorInfo,
   ExecutorLink,
