@@ -38,6 +38,9 @@ export const CLUSTER_OPTION_NAMES: readonly string[] = Object.keys({
 
 export type ClusterSettings = Readonly<Required<ClusterOptions>>;
 
+/** Heartbeats come from threads that run no task, so only a stalled machine or network misses them. */
+export const HEARTBEAT_TIMEOUT_MS = 30_000;
+
 /** A driver has a connection or two for each process, and a thread takes a process's address space. */
 const MAX_EXECUTORS = 10_000;
 const MAX_CORES = 1024;
@@ -68,7 +71,10 @@ export function clusterSettings(options: ClusterOptions): ClusterSettings {
     driverPort: checkPort('driverPort', options.driverPort ?? 0),
     bindAddress: checkHost('bindAddress', options.bindAddress ?? driverHost),
     tls,
-    heartbeatTimeout: checkTimeout('heartbeatTimeout', options.heartbeatTimeout ?? 30_000),
+    heartbeatTimeout: checkTimeout(
+      'heartbeatTimeout',
+      options.heartbeatTimeout ?? HEARTBEAT_TIMEOUT_MS,
+    ),
     startTimeout: checkTimeout('startTimeout', options.startTimeout ?? 120_000),
   };
 }

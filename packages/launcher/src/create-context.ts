@@ -1,7 +1,7 @@
 import { localFiles } from '@firesteel/connector-local';
 import { checkOptions, SparkContext, type ContextOptions } from '@firesteel/core';
 import { installedPlugins } from './installed-plugins.js';
-import { backendFor } from './masters.js';
+import { placementFor } from './masters.js';
 
 export interface CreateContextOptions extends Omit<ContextOptions, 'backend'> {
   /**
@@ -9,11 +9,17 @@ export interface CreateContextOptions extends Omit<ContextOptions, 'backend'> {
    * `local-cluster[executors,cores,memoryMB]`, `firesteel://host:port`, `yarn` or `k8s://…`.
    */
   master?: string;
+  /**
+   * The options of the master's package, such as `{ executors: 8, driverHost: 'gateway', tls: true }`.
+   * `local` masters ignore them.
+   */
+  cluster?: object;
 }
 
 const OPTION_NAMES = Object.keys({
   appName: true,
   master: true,
+  cluster: true,
   executorMemory: true,
   localDir: true,
   defaultParallelism: true,
@@ -27,10 +33,10 @@ const OPTION_NAMES = Object.keys({
 /** Makes a context on the given master, with every installed connector and format. */
 export async function createContext(options: CreateContextOptions = {}): Promise<SparkContext> {
   checkOptions('createContext', options, OPTION_NAMES);
-  const { master = 'local[*]', plugins = [], ...rest } = options;
+  const { master = 'local[*]', cluster, plugins = [], ...rest } = options;
   return new SparkContext({
     ...rest,
-    backend: await backendFor(master),
+    ...(await placementFor(master, rest.executorMemory, cluster)),
     plugins: [localFiles(), ...installedPlugins()].concat(plugins),
   });
 }

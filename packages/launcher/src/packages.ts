@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { FiresteelError } from '@firesteel/core';
 
 /** The URL of an installed `@firesteel` package: beside the program, else beside the launcher. */
 export function locate(name: string): string | undefined {
@@ -18,4 +19,14 @@ export function locate(name: string): string | undefined {
     }
   }
   return undefined;
+}
+
+/** Imports one of Firesteel's optional packages, or says that `user` needs it installed. */
+export async function importPackage<Exports>(name: string, user: string): Promise<Exports> {
+  const url = locate(name);
+  if (url) return (await import(url)) as Exports;
+  throw new FiresteelError(
+    'ERR_MISSING_PACKAGE',
+    `${user} needs the package @firesteel/${name}. Run: npm install @firesteel/${name}`,
+  );
 }

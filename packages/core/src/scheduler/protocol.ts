@@ -28,7 +28,10 @@ export interface JobSpec {
 export interface ExecutorLoss {
   /** Ends the sentence "The executor was lost because …". */
   readonly reason: string;
-  /** Whether its store went with it. A thread's files outlive it; a machine's do not. */
+  /**
+   * Whether its store went with it. A thread's files outlive it; a machine's do not. All executors
+   * of a lost store are lost.
+   */
   readonly storeLost: boolean;
   /** True if its task cannot be the cause, so that the loss does not count as a task's failure. */
   readonly blameless?: boolean;

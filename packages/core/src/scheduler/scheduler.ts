@@ -104,16 +104,28 @@ export class Scheduler {
   private executorLost(executorId: string, loss: ExecutorLoss): void {
     const slot = this.pool.get(executorId);
     if (!slot) return;
-    this.pool.delete(slot);
-    this.out.event({ type: 'executor-lost', executorId, reason: loss.reason });
-    this.recovery.executorLost(executorId);
-    if (loss.storeLost) this.recovery.storeLost(slot.info.store);
+    const { store } = slot.info;
+    // A store's executors go in one step. One by one, a task would move to the next and be blamed again.
+    const lost = loss.storeLost
+      ? [...this.pool.all()].filter(({ info }) => info.store === store)
+      : [slot];
+    for (const each of lost) this.pool.delete(each);
+    for (const { info } of lost) {
+      this.out.event({ type: 'executor-lost', executorId: info.id, reason: loss.reason });
+      this.recovery.executorLost(info.id);
+    }
+    if (loss.storeLost) this.recovery.storeLost(store);
+    for (const each of lost) this.settleLost(each, loss);
+  }
+
+  private settleLost(slot: Slot, loss: ExecutorLoss): void {
     [...slot.attempts].forEach((attempt, place) => {
       this.dispatcher.settle(attempt, slot);
       this.outcomes.lost(attempt, loss, place === 0 && !slot.removing);
       this.dag.checkDrained(attempt.stage);
     });
-    for (const { info } of this.pool.all())
-      this.out.send(info.id, { type: 'peer-lost', executorId });
+    for (const { info } of this.pool.all()) {
+      this.out.send(info.id, { type: 'peer-lost', executorId: slot.info.id });
+    }
   }
 }

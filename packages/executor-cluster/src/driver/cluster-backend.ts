@@ -108,14 +108,18 @@ export class ClusterBackend implements Backend {
     const address = { host: bindAddress, port: driverPort };
     const packages = new PackageServer(this.host.modules);
     try {
-      return await listen(address, { secret: this.secret, version: VERSION, tls }, {
-        background: true,
-        accept: {
-          executor: (channel) => this.accept(channel),
-          packages: (channel) => packages.serve(channel),
+      return await listen(
+        address,
+        { secret: this.secret, version: VERSION, tls },
+        {
+          background: true,
+          accept: {
+            executor: (channel) => this.accept(channel),
+            packages: (channel) => packages.serve(channel),
+          },
+          dropped: (from, reason) => this.dropped(from, reason),
         },
-        dropped: (from, reason) => this.dropped(from, reason),
-      });
+      );
     } catch (cause) {
       throw new FiresteelError(
         'ERR_CLUSTER',
@@ -155,7 +159,8 @@ export class ClusterBackend implements Backend {
     if (remote) {
       this.processes.delete(id);
       const { store } = remote.machine;
-      for (const { channel } of this.processes.values()) channel.post({ type: 'store-lost', store });
+      for (const { channel } of this.processes.values())
+        channel.post({ type: 'store-lost', store });
       remote.lost(end);
       if (this.processes.size === 0) this.awaitExecutors();
     }

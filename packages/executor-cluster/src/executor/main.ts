@@ -96,7 +96,9 @@ class ExecutorProcess implements ThreadOwner {
   private obey(message: ToProcess): void {
     if (message.type === 'store-lost') return this.peers.lost(message.store);
     const ended = this.threads.get(message.thread)?.end(message.reason);
-    void inTime(ended).then((done) => done || this.exit(`A thread is stuck: ${message.reason}.`));
+    void inTime(ended).then(async (done) => {
+      if (!done) await this.exit(`A thread could not be ended after ${message.reason}.`);
+    });
   }
 
   private addThread(): Thread {

@@ -12,8 +12,7 @@ export type FromProcess =
   | { type: 'thread-ended'; thread: number; reason: string };
 
 export type ToProcess =
-  | { type: 'end-thread'; thread: number; reason: string }
-  | { type: 'store-lost'; store: string };
+  { type: 'end-thread'; thread: number; reason: string } | { type: 'store-lost'; store: string };
 
 /** A range of a file. It comes back on the lane `id`. */
 export interface FileRequest {

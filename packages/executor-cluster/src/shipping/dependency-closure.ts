@@ -56,7 +56,11 @@ export class DependencyClosure {
     this.bundles.set(directory, { directory, entries, working });
     const { dependencies, optionalDependencies, peerDependencies } = description;
     // One that is not installed is optional, or else fails on the executor as it would here.
-    for (const name of Object.keys({ ...dependencies, ...optionalDependencies, ...peerDependencies })) {
+    for (const name of Object.keys({
+      ...dependencies,
+      ...optionalDependencies,
+      ...peerDependencies,
+    })) {
       this.addDependency(name, directory);
     }
   }

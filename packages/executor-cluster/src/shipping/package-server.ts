@@ -60,7 +60,10 @@ export class PackageServer {
       if (!this.hashes.has(path)) this.hashes.set(path, this.archive(bundle));
       archives.push({ place: place(bundle.directory), hash: await this.hashes.get(path)! });
     }
-    const links = [...closure.links].map(([from, to]) => ({ place: place(from), target: place(to) }));
+    const links = [...closure.links].map(([from, to]) => ({
+      place: place(from),
+      target: place(to),
+    }));
     return { archives, links, main: placeOf(MAIN) };
   }
 

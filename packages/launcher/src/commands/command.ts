@@ -1,0 +1,50 @@
+import { parseArgs } from 'node:util';
+import { checkOptions, FiresteelError } from '@firesteel/core';
+
+/** One sub-command of `firesteel`. */
+export interface Command {
+  /** What `--help` prints. */
+  readonly usage: string;
+  /** A FiresteelError is printed without a stack, and makes the exit code 1. */
+  run(args: string[]): Promise<void>;
+}
+
+/** Reads `--name value` flags, and exactly the operands that are named. */
+export function parseFlags<Name extends string>(
+  command: string,
+  args: string[],
+  names: readonly Name[],
+  operandNames: readonly string[] = [],
+): { flags: Partial<Record<Name, string>>; operands: string[] } {
+  const options = Object.fromEntries(names.map((name) => [name, { type: 'string' } as const]));
+  const { values, positionals } = parseArgs({ args, options, strict: false });
+  const owner = `firesteel ${command}`;
+  const refuse = (problem: string): FiresteelError =>
+    new FiresteelError('ERR_BAD_ARGUMENT', `${owner} ${problem}. See ${owner} --help.`);
+  checkOptions(
+    owner,
+    Object.fromEntries(Object.keys(values).map((name) => [`--${name}`, true])),
+    names.map((name) => `--${name}`),
+  );
+  for (const [name, value] of Object.entries(values)) {
+    if (typeof value !== 'string' || /^--|^$/.test(value))
+      throw refuse(`needs a value for --${name}`);
+  }
+  if (positionals.length !== operandNames.length) {
+    throw refuse(`takes ${operandNames.join(' and ') || 'only options'}`);
+  }
+  return { flags: values as Partial<Record<Name, string>>, operands: positionals };
+}
+
+/** A number if the text is one. Other text is left for the option's own check to refuse. */
+export const numeric = (text: string | undefined): number | string | undefined =>
+  text !== undefined && /^\d+$/.test(text) ? Number(text) : text;
+
+/** Runs a server until SIGINT or SIGTERM. */
+export function stopOnSignal(server: { stop(): Promise<void> }): void {
+  for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => void server.stop());
+}
+
+export function logLine(line: string): void {
+  console.log(`${new Date().toISOString()} ${line}`);
+}
