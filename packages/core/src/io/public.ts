@@ -33,3 +33,8 @@ export { encodeUtf8 } from './text/utf8.js';
 export type { TextReadOptions } from './text-input.js';
 export type { TextWriteOptions } from './text-output.js';
 export type { WholeTextReadOptions } from './whole-files.js';
+export * as formatKit from './kit/index.js';
+export type * from './options/avro.js';
+export type * from './options/parquet.js';
+export type * from './options/sequence-file.js';
+export type * from './options/typed-values.js';
