@@ -1,0 +1,7 @@
+import { portable, type IoPlugin } from '@firesteel/core';
+
+/** The plugin behind `sc.parquetFile` and `rdd.saveAsParquetFile`. */
+export const parquet = portable(import.meta.url, 'parquet', (): IoPlugin => ({
+  name: 'parquet',
+  formats: { parquet: () => import('./provider.js') },
+}));

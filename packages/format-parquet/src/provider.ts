@@ -1,0 +1,2 @@
+export { input } from './read/input.js';
+export { output } from './write/output.js';
