@@ -6,7 +6,7 @@ const packer = new KeyPacker();
 export function hashKey(key: unknown): number {
   if (typeof key === 'number' && (key | 0) === key) return hashInteger(key);
   packer.pack(key);
-  return hashWords(packer.words, packer.length);
+  return hashWords(packer.words, 0, packer.length);
 }
 
 /** MurmurHash3's finalizer. It is one-to-one: 32-bit integers with the same hash are the same. */
@@ -17,9 +17,9 @@ export function hashInteger(integer: number): number {
   return hash ^ (hash >>> 16);
 }
 
-export function hashWords(words: Int32Array, length: number): number {
+export function hashWords(words: Int32Array, start: number, end: number): number {
   let hash = 0;
-  for (let i = 0; i < length; i++) {
+  for (let i = start; i < end; i++) {
     const word = Math.imul(words[i], 0xcc9e2d51);
     hash ^= Math.imul(word ^ (word >>> 15), 0x1b873593);
     hash = (Math.imul((hash << 13) | (hash >>> 19), 5) + 0x6546b64) | 0;

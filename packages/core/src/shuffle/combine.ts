@@ -32,16 +32,19 @@ async function* combine(
 ): AsyncGenerator<Pair[]> {
   const allowance = allowanceAt(level, workspace);
   let buckets: Buckets | undefined;
-  const overflow = (): void => {
-    if (!level.divisible) return;
+  const spill = (): void => {
     const target = (buckets ??= new Buckets(1, level, workspace));
     table!.drain((hash, key, combiner) => target.add(0, hash, key, combiner));
+  };
+  const onMerged = (full: boolean): void => {
+    if (full && level.divisible) spill();
   };
   const { classes } = workspace;
   let table: CombinerTable | undefined;
   try {
-    table = new CombinerTable({ aggregator, allowance, classes, sharedValues, overflow });
+    table = new CombinerTable({ aggregator, allowance, classes, sharedValues, onMerged });
     for await (const chunk of chunks) addChunk(table, chunk);
+    table.settle();
     if (!buckets) {
       for (const batch of batchesOf(table)) {
         yield batch;
@@ -49,7 +52,7 @@ async function* combine(
       }
       return;
     }
-    overflow();
+    spill();
     table = undefined;
     allowance.release();
     for (const { inputs, level } of buckets.finish()) {

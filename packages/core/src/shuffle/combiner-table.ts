@@ -1,7 +1,9 @@
-import { copyValue } from '../serialization/batch-codec.js';
 import type { ClassTable } from '../serialization/class-table.js';
 import type { Aggregator } from './aggregator.js';
 import type { Allowance } from './allowance.js';
+import { copyOf } from './copy.js';
+import { FRAME_WEIGHT } from './frame.js';
+import { KEY_BATCH, KeyBatch } from './key-batch.js';
 import { FIRST_ENTRY, KeyTable } from './key-table.js';
 import { weigh } from './weight.js';
 
@@ -11,48 +13,79 @@ const BORROWED = -1;
 /** Combiners grow between weighings, at worst to twice their weight. */
 const GROWTH_MARGIN = 1.5;
 
+/** A heap array ends not far above this length. */
+const MAX_CELLS = 2 ** 26;
+
 export interface CombinerOptions {
   readonly aggregator: Aggregator;
   readonly allowance: Allowance;
   readonly classes: ClassTable;
   /** Whether others may hold the values too: a cache, or further records. */
   readonly sharedValues: boolean;
-  /** Must take the combiners out with `drain`. */
-  overflow(): void;
+  /** Called after each batch. If `full`, it should take the combiners out with `drain`. */
+  onMerged(full: boolean): void;
 }
 
 /**
- * A combiner for each key. While all are numbers they lie in the key table's payloads. Otherwise
- * they are on the heap, and a payload is a combiner's index and its credit: the weight of values
- * that it may take in before it is weighed again. Credits double, so weighing costs little.
+ * A combiner for each key. Pairs wait until there is a batch of them, so a caller must not change
+ * one that it has added, and must `settle` at the end.
+ *
+ * While all combiners are numbers they lie in the key table's payloads. Otherwise they are on the
+ * heap, and a payload is a combiner's cell and its credit: the weight of values that it may take in
+ * before it is weighed again. Credits double, so weighing costs little.
  */
 export class CombinerTable {
   readonly keys = new KeyTable();
+  /** How many pairs the combiners stand for. */
+  merged = 0;
   private numeric = true;
-  private combiners: unknown[] = [];
-  /** For each combiner: its last weight, and the credit that it then got. */
-  private weighings: number[] = [];
+  /** Three for each combiner on the heap: itself, its last weight, and the credit it then got. */
+  private cells: unknown[] = [];
   private weight = 0;
-  private readonly createCombiner: Aggregator['createCombiner'];
-  private readonly mergeValue: Aggregator['mergeValue'];
 
-  constructor(private readonly options: CombinerOptions) {
-    this.createCombiner = options.aggregator.createCombiner;
-    this.mergeValue = options.aggregator.mergeValue;
-  }
+  private readonly batch = new KeyBatch();
+  private values: unknown[] = [];
+  private valueWeight = 0;
+  /** Memory is checked between batches, so they stay short while combiners grow fast. */
+  private batchLimit = 2;
+
+  constructor(private readonly options: CombinerOptions) {}
 
   add(key: unknown, value: unknown): void {
-    const { keys, mergeValue } = this;
-    const entry = keys.insert(key);
-    if (entry < 0) return this.start(~entry, value);
-    if (!this.numeric) return this.mergeOnHeap(entry, value);
-    const merged = mergeValue(keys.doubles[entry >> 1], value);
-    if (typeof merged === 'number') keys.doubles[entry >> 1] = merged;
-    else this.store(entry, merged, value);
+    const { batch } = this;
+    this.values[batch.count] = value;
+    batch.push(key);
+    if (typeof value !== 'number') this.valueWeight += weigh(value);
+    const weight = this.valueWeight + 4 * batch.packer.length;
+    if (batch.count === this.batchLimit || weight > FRAME_WEIGHT) this.settle();
+  }
+
+  /** Merges the pairs that wait. */
+  settle(): void {
+    const { batch, keys, options, values } = this;
+    const { count } = batch;
+    const weightBefore = this.weight;
+    const entries = keys.insert(batch);
+    const done = this.numeric ? this.mergeNumbers(entries, values, count) : 0;
+    if (done < count) this.mergeOnHeap(entries, values, done, count);
+    this.merged += count;
+    this.batchLimit =
+      this.weight - weightBefore > FRAME_WEIGHT
+        ? Math.max(this.batchLimit >> 1, 1)
+        : Math.min(this.batchLimit * 2, KEY_BATCH);
+    batch.clear();
+    // A new array is young, so storing in it costs no write barrier.
+    this.values = new Array<unknown>(this.batchLimit);
+    this.valueWeight = 0;
+
+    const bytes = keys.bytes + this.weight * GROWTH_MARGIN;
+    const fits = this.cells.length < MAX_CELLS && options.allowance.covers(bytes);
+    // A lone combiner stays whatever its size: it has to fit in memory in the end.
+    options.onMerged(!fits && keys.size > 1);
   }
 
   combinerAt(entry: number): unknown {
-    return this.numeric ? this.keys.doubles[entry >> 1] : this.combiners[this.keys.words[entry]];
+    return this.numeric ? this.keys.doubles[entry >> 1] : this.cells[this.keys.words[entry]];
   }
 
   /** Hands over every combiner, and forgets it. */
@@ -62,64 +95,89 @@ export class CombinerTable {
       take(keys.hashAt(entry), keys.keyAt(entry), this.combinerAt(entry));
     }
     keys.clear();
-    this.combiners = [];
-    this.weighings = [];
-    this.weight = 0;
+    this.cells = [];
+    this.weight = this.merged = 0;
   }
 
-  private start(entry: number, value: unknown): void {
-    const { createCombiner } = this;
-    const combiner = createCombiner ? createCombiner(value) : value;
-    if (!this.numeric || typeof combiner !== 'number') return this.store(entry, combiner, value);
-    this.keys.doubles[entry >> 1] = combiner;
-    this.checkMemory();
-  }
-
-  private store(entry: number, combiner: unknown, value: unknown): void {
-    if (this.numeric) {
-      const { keys } = this;
-      for (let other = FIRST_ENTRY; other < keys.end; other = keys.next(other)) {
-        if (other !== entry) this.moveToHeap(other, keys.doubles[other >> 1], 0);
+  /** Returns how many it merged: all, or those up to the first that gave no number. */
+  private mergeNumbers(entries: Int32Array, values: unknown[], count: number): number {
+    const { createCombiner, mergeValue } = this.options.aggregator;
+    const { doubles } = this.keys;
+    for (let i = 0; i < count; i++) {
+      const isNew = entries[i] < 0;
+      const entry = isNew ? ~entries[i] : entries[i];
+      let combiner = values[i];
+      if (!isNew) combiner = mergeValue(doubles[entry >> 1], combiner);
+      else if (createCombiner) combiner = createCombiner(combiner);
+      if (typeof combiner !== 'number') {
+        this.moveToHeap(entry, entries.subarray(i + 1, count));
+        this.place(entry, combiner, values[i]);
+        return i + 1;
       }
-      this.numeric = false;
+      doubles[entry >> 1] = combiner;
     }
-    const borrowed = this.options.sharedValues && combiner === value && typeof value === 'object';
-    this.moveToHeap(entry, combiner, borrowed ? BORROWED : 0);
-    this.checkMemory();
+    return count;
   }
 
-  private moveToHeap(entry: number, combiner: unknown, credit: number): void {
-    const weight = weigh(combiner);
-    this.keys.words[entry] = this.combiners.push(combiner) - 1;
-    this.keys.words[entry + 1] = credit;
-    this.weighings.push(weight, 0);
-    this.weight += weight + 24;
+  /** Moves all combiners but one. The batch's `later` entries may include some that have none yet. */
+  private moveToHeap(except: number, later: Int32Array): void {
+    const { keys } = this;
+    const end = ~(later.find((entry) => entry < 0) ?? ~keys.end);
+    for (let entry = FIRST_ENTRY; entry < end; entry = keys.next(entry)) {
+      if (entry !== except) this.place(entry, keys.doubles[entry >> 1], undefined);
+    }
+    this.numeric = false;
   }
 
-  private mergeOnHeap(entry: number, value: unknown): void {
-    const { combiners, weighings, mergeValue } = this;
+  private mergeOnHeap(entries: Int32Array, values: unknown[], from: number, count: number): void {
+    const { createCombiner, mergeValue } = this.options.aggregator;
+    const { cells } = this;
     const { words } = this.keys;
-    const index = words[entry];
-    let combiner = combiners[index];
-    if (words[entry + 1] === BORROWED) combiner = copyValue(combiner, this.options.classes);
-    const credit = words[entry + 1] - weigh(value);
-    combiner = combiners[index] = mergeValue(combiner, value);
-    if (credit >= 0) {
-      words[entry + 1] = credit;
-      return;
+    this.prefetch(entries, from, count);
+    for (let i = from; i < count; i++) {
+      const entry = entries[i];
+      const value = values[i];
+      if (entry < 0) {
+        this.place(~entry, createCombiner ? createCombiner(value) : value, value);
+        continue;
+      }
+      const cell = words[entry];
+      let combiner = cells[cell];
+      if (words[entry + 1] === BORROWED) combiner = copyOf(combiner, this.options.classes);
+      const credit = words[entry + 1] - weigh(value);
+      cells[cell] = mergeValue(combiner, value);
+      words[entry + 1] = credit >= 0 ? credit : this.reweigh(cell);
     }
-    const weight = weigh(combiner);
-    const nextCredit = Math.min(weighings[2 * index + 1] * 2 + 16, weight / 2 + 1024, 2 ** 30) | 0;
-    this.weight += weight - weighings[2 * index];
-    weighings[2 * index] = weight;
-    weighings[2 * index + 1] = words[entry + 1] = nextCredit;
-    this.checkMemory();
   }
 
-  /** A lone combiner stays whatever its size: it has to fit in memory in the end. */
-  private checkMemory(): void {
-    const { keys, options } = this;
-    const bytes = keys.bytes + this.weight * GROWTH_MARGIN;
-    if (!options.allowance.covers(bytes) && keys.size > 1) options.overflow();
+  /** Asking for an object's type reads its first word. */
+  private prefetch(entries: Int32Array, from: number, count: number): void {
+    const { cells, keys } = this;
+    if (cells.length === 0) return;
+    let touched = 0;
+    for (let i = from; i < count; i++) {
+      if (entries[i] > 0 && typeof cells[keys.words[entries[i]]] === 'string') touched++;
+    }
+    keys.touched = touched;
+  }
+
+  private place(entry: number, combiner: unknown, value: unknown): void {
+    const { words } = this.keys;
+    const weight = weigh(combiner);
+    const borrowed = this.options.sharedValues && combiner === value && typeof value === 'object';
+    const credit = Math.min(weigh(value), 1024);
+    words[entry] = this.cells.length;
+    words[entry + 1] = borrowed ? BORROWED : credit;
+    this.cells.push(combiner, weight, credit);
+    this.weight += weight + 32;
+  }
+
+  /** Returns the combiner's new credit. */
+  private reweigh(cell: number): number {
+    const cells = this.cells as number[];
+    const weight = weigh(cells[cell]);
+    this.weight += weight - cells[cell + 1];
+    cells[cell + 1] = weight;
+    return (cells[cell + 2] = Math.min(cells[cell + 2] * 2 + 16, weight / 2 + 1024, 2 ** 30) | 0);
   }
 }

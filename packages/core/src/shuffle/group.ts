@@ -1,7 +1,8 @@
 import { FiresteelError } from '../errors.js';
 import { allowanceAt, Buckets, type Level, TOP_LEVEL } from './buckets.js';
+import { RowReader } from './encoded-column.js';
 import type { PairChunk } from './frame.js';
-import { GroupTable, NO_ROW } from './group-table.js';
+import { GroupTable } from './group-table.js';
 import { FIRST_ENTRY } from './key-table.js';
 import { OutputBatch } from './output-batch.js';
 import { chunksOf, type PairInput } from './pair-input.js';
@@ -65,6 +66,7 @@ async function* cogroup(
       }
       ends.push(table.values.length);
     }
+    table.seal();
     for (const batch of batchesOf(table, ends)) {
       yield batch;
       await workspace.pause();
@@ -79,25 +81,25 @@ async function* cogroup(
 }
 
 function* batchesOf(table: GroupTable, ends: number[]): Generator<Cogroup[]> {
-  const { keys, values } = table;
+  const { keys, rows } = table;
+  const reader = new RowReader(table.values, rows);
   const output = new OutputBatch<Cogroup>();
-  for (let entry = FIRST_ENTRY; entry < keys.end; entry = keys.next(entry)) {
+  let entry = FIRST_ENTRY;
+  const addGroup = (): boolean => {
     const key = keys.keyAt(entry);
     const groups = new Array<unknown[]>(ends.length);
     let weight = weigh(key);
-    let row = table.firstRow(entry);
-    for (let input = 0; input < ends.length; input++) {
-      // Counted first: an array that is pushed to takes several times the memory of a small group.
-      let count = 0;
-      for (let at = row; at !== NO_ROW && at < ends[input]; at = table.nextRow(at)) count++;
-      if (count > MAX_GROUP) throw tooLarge(key, count);
-      const group = (groups[input] = new Array<unknown>(count));
-      for (let i = 0; i < count; i++, row = table.nextRow(row)) {
-        weight += weigh((group[i] = values.get(row)));
-      }
+    for (let input = 0, at = table.startOf(entry); input < ends.length; input++) {
+      const start = at;
+      while (at < table.endOf(entry) && rows[at] < ends[input]) at++;
+      if (at - start > MAX_GROUP) throw tooLarge(key, at - start);
+      const group = (groups[input] = new Array<unknown>(at - start));
+      for (let i = 0; i < group.length; i++) weight += weigh((group[i] = reader.next()));
     }
-    if (output.push([key, groups], weight)) yield output.take();
-  }
+    entry = keys.next(entry);
+    return output.push([key, groups], weight);
+  };
+  while (entry < keys.end) if (addGroup()) yield output.take();
   if (!output.isEmpty) yield output.take();
 }
 

@@ -1,7 +1,8 @@
-import { copyValue } from '../serialization/batch-codec.js';
 import type { ClassTable } from '../serialization/class-table.js';
+import { copyOf } from './copy.js';
 import type { PairChunk } from './frame.js';
-import { type GroupTable, NO_ROW } from './group-table.js';
+import type { GroupTable } from './group-table.js';
+import { KEY_BATCH, KeyBatch } from './key-batch.js';
 import { FIRST_ENTRY } from './key-table.js';
 import { OutputBatch } from './output-batch.js';
 import { weigh } from './weight.js';
@@ -21,7 +22,9 @@ export interface JoinShape {
  */
 export class HashJoin {
   private readonly output = new OutputBatch<Joined>();
-  /** By the first row of each key. */
+  private readonly batch = new KeyBatch();
+  private readonly firstRows = new Int32Array(KEY_BATCH);
+  /** By where each key's rows start. */
   private readonly matched: Uint8Array | undefined;
 
   constructor(
@@ -33,62 +36,60 @@ export class HashJoin {
   }
 
   *probe(chunk: PairChunk): Generator<Joined[]> {
-    const { table, matched, output } = this;
+    const { table, batch, matched, output, classes } = this;
     const keys = chunk.keys();
-    const rows = this.firstRows(keys);
     const values = chunk.values();
-    for (let i = 0; i < keys.length; i++) {
-      let row = rows[i];
-      if (row === NO_ROW) {
-        if (this.shape.keepsStream && this.emit(keys[i], undefined, values[i])) yield output.take();
-        continue;
-      }
-      if (matched) matched[row] = 1;
-      while (row !== NO_ROW) {
-        const partner = table.values.get(row);
-        row = table.nextRow(row);
+    for (let start = 0; start < keys.length; start += KEY_BATCH) {
+      const entries = table.keys.find(batch.load(keys, start));
+      this.prefetch(entries);
+      for (let i = 0; i < batch.count; i++) {
+        const key = keys[start + i];
+        const value = values[start + i];
+        if (entries[i] === 0) {
+          if (this.shape.keepsStream && this.emit(key, undefined, value)) yield output.take();
+          continue;
+        }
+        let at = table.startOf(entries[i]);
+        if (matched) matched[at] = 1;
         // The originals go last, when no more copies are to be made of them.
-        const full =
-          row === NO_ROW
-            ? this.emit(keys[i], partner, values[i])
-            : this.emit(this.copy(keys[i]), partner, this.copy(values[i]));
-        if (full) yield output.take();
+        for (const last = table.endOf(entries[i]) - 1; at < last; at++) {
+          const full = this.emit(copyOf(key, classes), this.heldAt(at), copyOf(value, classes));
+          if (full) yield output.take();
+        }
+        if (this.emit(key, this.heldAt(at), value)) yield output.take();
       }
     }
   }
 
   /** What remains when the stream has ended. */
   *finish(): Generator<Joined[]> {
-    const { table, matched, output } = this;
+    const { table, matched, output, classes } = this;
     const { keys } = table;
     for (let entry = FIRST_ENTRY; matched && entry < keys.end; entry = keys.next(entry)) {
-      let row = table.firstRow(entry);
-      if (matched[row]) continue;
+      if (matched[table.startOf(entry)]) continue;
       const key = keys.keyAt(entry);
-      while (row !== NO_ROW) {
-        const value = table.values.get(row);
-        row = table.nextRow(row);
-        if (this.emit(row === NO_ROW ? key : this.copy(key), value, undefined)) yield output.take();
+      for (let at = table.startOf(entry); at < table.endOf(entry); at++) {
+        if (this.emit(copyOf(key, classes), this.heldAt(at), undefined)) yield output.take();
       }
     }
     if (!output.isEmpty) yield output.take();
   }
 
-  /** In loops of their own, the cache misses of many look-ups overlap. */
-  private firstRows(keys: readonly unknown[]): Int32Array {
-    const { table } = this;
-    const rows = new Int32Array(keys.length);
-    for (let i = 0; i < keys.length; i++) rows[i] = table.keys.find(keys[i]);
-    for (let i = 0; i < keys.length; i++) rows[i] = rows[i] ? table.firstRow(rows[i]) : NO_ROW;
-    return rows;
+  private prefetch(entries: Int32Array): void {
+    const { table, firstRows } = this;
+    let count = 0;
+    for (let i = 0; i < this.batch.count; i++) {
+      if (entries[i] !== 0) firstRows[count++] = table.rows[table.startOf(entries[i])];
+    }
+    table.values.prefetch(firstRows, 0, count);
+  }
+
+  private heldAt(position: number): unknown {
+    return this.table.values.get(this.table.rows[position]);
   }
 
   private emit(key: unknown, held: unknown, streamed: unknown): boolean {
     const sides: Joined[1] = this.shape.tableIsLeft ? [held, streamed] : [streamed, held];
     return this.output.push([key, sides], weigh(key) + weigh(held) + weigh(streamed));
-  }
-
-  private copy(value: unknown): unknown {
-    return typeof value === 'object' && value !== null ? copyValue(value, this.classes) : value;
   }
 }

@@ -128,5 +128,6 @@ async function buildSmaller(
     if (!fits((unread -= chunk.bytes) + table.bytes)) return undefined;
     await workspace.pause();
   }
+  table.seal();
   return { table, held, streamed };
 }

@@ -1,5 +1,6 @@
-import { hashInteger, hashWords } from '../keys/hash.js';
-import { KeyPacker, unpackString } from '../keys/packer.js';
+import { hashInteger } from '../keys/hash.js';
+import { unpackString } from '../keys/packer.js';
+import { BOXED, INTEGER, KEY_BATCH, type KeyBatch, STRING } from './key-batch.js';
 import { weigh } from './weight.js';
 
 // An entry's words: two of payload, its length and kind, its hash (or, for an integer, the key),
@@ -7,11 +8,6 @@ import { weigh } from './weight.js';
 const SHAPE = 2;
 const HASH = 3;
 const KEY = 4;
-
-const INTEGER = 0;
-const MINUS_ZERO = 1;
-const STRING = 2;
-const BOXED = 3;
 
 /** Offset 0 is left unused, so that it can mean "no entry". */
 export const FIRST_ENTRY = 2;
@@ -34,6 +30,9 @@ const MAX_WORDS = 2 ** 28;
  * A key's entry is named by its offset in `words`, and starts with eight bytes for the owner's use:
  * `words[entry]` and `words[entry + 1]`, or `doubles[entry >> 1]`. Both arrays are replaced as the
  * table grows. Entries lie in the order of their keys' first appearance.
+ *
+ * Keys are looked up in batches, because a large table's time goes to cache misses. Loops that do
+ * nothing but read what will be needed let the processor wait for some ten misses at once.
  */
 export class KeyTable {
   words = new Int32Array(64);
@@ -41,12 +40,14 @@ export class KeyTable {
   size = 0;
   /** Where the next entry will go. */
   end = FIRST_ENTRY;
-  /** Pairs of a hash and an entry, the entry plus one if the hash is that of an integer key. */
+  /** Pairs of a hash and an entry. */
   private slots = new Int32Array(2 << INITIAL_BITS);
   private shift = 32 - INITIAL_BITS;
   private originals: unknown[] = [];
   private originalBytes = 0;
-  private readonly packer = new KeyPacker();
+  private readonly found = new Int32Array(KEY_BATCH);
+  /** Takes what the prefetching loops read, so that the compiler keeps them. */
+  touched = 0;
 
   /** Counts the entries twice, for the moment when they are copied to a larger array. */
   get bytes(): number {
@@ -54,28 +55,28 @@ export class KeyTable {
     return this.end * 8 + this.size * SLOT_BYTES_PER_KEY + this.originalBytes;
   }
 
-  /** The key's entry. If it had none, the bitwise complement of a new one with a payload of zero. */
-  insert(key: unknown): number {
-    if (typeof key === 'number' && (key | 0) === key) {
-      const hash = hashInteger(key);
-      const found = this.probeInteger(hash);
-      return found > 0 ? found : ~this.addInteger(~found, hash, key);
+  /**
+   * Each key's entry or, if it had none, the bitwise complement of a new one with a payload of zero.
+   * The array is good until the next look-up.
+   */
+  insert(batch: KeyBatch): Int32Array {
+    const found = this.candidates(batch);
+    for (let i = 0; i < batch.count; i++) {
+      if (found[i] !== 0 && this.holds(found[i], batch, i)) continue;
+      const place = this.probe(batch, i);
+      found[i] = place > 0 ? place : ~this.add(~place, batch, i);
     }
-    const { packer } = this;
-    packer.pack(key);
-    const hash = hashWords(packer.words, packer.length);
-    const found = this.probePacked(hash);
-    return found > 0 ? found : ~this.addPacked(~found, hash, key);
+    return found;
   }
 
-  /** The key's entry, or 0. */
-  find(key: unknown): number {
-    if (typeof key === 'number' && (key | 0) === key) {
-      return Math.max(this.probeInteger(hashInteger(key)), 0);
+  /** Each key's entry, or 0. The array is good until the next look-up. */
+  find(batch: KeyBatch): Int32Array {
+    const found = this.candidates(batch);
+    for (let i = 0; i < batch.count; i++) {
+      if (found[i] === 0 || this.holds(found[i], batch, i)) continue;
+      found[i] = Math.max(this.probe(batch, i), 0);
     }
-    const { packer } = this;
-    packer.pack(key);
-    return Math.max(this.probePacked(hashWords(packer.words, packer.length)), 0);
+    return found;
   }
 
   next(entry: number): number {
@@ -105,58 +106,78 @@ export class KeyTable {
     this.size = this.originalBytes = 0;
   }
 
-  /** The entry, or the complement of a free slot. An integer's hash is proof of the key. */
-  private probeInteger(hash: number): number {
-    const { slots } = this;
+  /** For each key, the first entry with its hash, or 0. Brings slots and entries into the cache. */
+  private candidates({ notes, count }: KeyBatch): Int32Array {
+    const { slots, shift, words, found } = this;
     const mask = slots.length - 1;
-    for (let slot = (Math.imul(hash, SPREAD) >>> this.shift) << 1; ; slot = (slot + 2) & mask) {
-      const entry = slots[slot + 1];
-      if (slots[slot] === hash && (entry & 1) === 1) return entry - 1;
-      if (entry === 0) return ~slot;
+    let touched = 0;
+    for (let i = 0; i < count; i++) {
+      const slot = (Math.imul(notes[4 * i], SPREAD) >>> shift) << 1;
+      // A probe may run on into the next cache line.
+      touched |= slots[slot] | slots[(slot + 6) & mask];
+      found[i] = slot;
     }
-  }
-
-  private probePacked(hash: number): number {
-    const { slots, words } = this;
-    const { words: packed, length } = this.packer;
-    const mask = slots.length - 1;
-    for (let slot = (Math.imul(hash, SPREAD) >>> this.shift) << 1; ; slot = (slot + 2) & mask) {
-      const entry = slots[slot + 1];
-      if (entry === 0) return ~slot;
-      if (slots[slot] === hash && (entry & 1) === 0) {
-        let same = 0;
-        while (same < length && words[entry + KEY + same] === packed[same]) same++;
-        if (same === length) return entry;
-      }
+    for (let i = 0; i < count; i++) {
+      const hash = notes[4 * i];
+      let slot = found[i];
+      while (slots[slot] !== hash && slots[slot + 1] !== 0) slot = (slot + 2) & mask;
+      found[i] = slots[slot + 1];
     }
+    for (let i = 0; i < count; i++) touched |= words[found[i]] | words[found[i] + KEY + 1];
+    this.touched = touched;
+    return found;
   }
 
-  private addInteger(slot: number, hash: number, key: number): number {
-    const entry = this.allocate(KEY, Object.is(key, -0) ? MINUS_ZERO : INTEGER);
-    this.words[entry + HASH] = key;
-    this.occupy(slot, hash, entry + 1);
-    return entry;
-  }
-
-  private addPacked(slot: number, hash: number, key: unknown): number {
-    const { words: packed, length } = this.packer;
-    const boxed = typeof key !== 'string';
-    const entry = this.allocate((KEY + length + (boxed ? 2 : 1)) & ~1, boxed ? BOXED : STRING);
+  /** Whether an entry with the key's hash is the key's. */
+  private holds(entry: number, { notes, packer }: KeyBatch, index: number): boolean {
     const { words } = this;
-    words[entry + HASH] = hash;
-    for (let i = 0; i < length; i++) words[entry + KEY + i] = packed[i];
-    if (boxed) {
-      words[this.end - 1] = this.originals.push(key) - 1;
-      this.originalBytes += weigh(key) + 24;
+    const isPacked = (words[entry + SHAPE] & 3) >= STRING;
+    // Integers with one hash are one integer.
+    if (notes[4 * index + 1] < STRING) return !isPacked;
+    if (!isPacked) return false;
+    const packed = packer.words;
+    const start = notes[4 * index + 2];
+    const length = notes[4 * index + 3];
+    for (let i = 0; i < length; i++) if (words[entry + KEY + i] !== packed[start + i]) return false;
+    return true;
+  }
+
+  /** The key's entry, or the complement of a free slot. */
+  private probe(batch: KeyBatch, index: number): number {
+    const { slots } = this;
+    const hash = batch.notes[4 * index];
+    const mask = slots.length - 1;
+    for (let slot = (Math.imul(hash, SPREAD) >>> this.shift) << 1; ; slot = (slot + 2) & mask) {
+      const entry = slots[slot + 1];
+      if (entry === 0) return ~slot;
+      if (slots[slot] === hash && this.holds(entry, batch, index)) return entry;
     }
-    this.occupy(slot, hash, entry);
+  }
+
+  private add(slot: number, { notes, packer, originals }: KeyBatch, index: number): number {
+    const hash = notes[4 * index];
+    const kind = notes[4 * index + 1];
+    const length = kind < STRING ? 0 : notes[4 * index + 3];
+    const entry = this.allocate((KEY + length + (kind === BOXED ? 2 : 1)) & ~1, kind);
+    const { words, slots } = this;
+    const start = notes[4 * index + 2];
+    words[entry + HASH] = kind < STRING ? start : hash;
+    for (let i = 0; i < length; i++) words[entry + KEY + i] = packer.words[start + i];
+    if (kind === BOXED) {
+      words[this.end - 1] = this.originals.push(originals[index]) - 1;
+      this.originalBytes += weigh(originals[index]) + 24;
+    }
+    slots[slot] = hash;
+    slots[slot + 1] = entry;
+    if (++this.size > slots.length * 0.3) this.growSlots();
     return entry;
   }
 
   private allocate(length: number, kind: number): number {
     const entry = this.end;
     this.end += length;
-    if (this.end > this.words.length) {
+    // With a margin, for prefetching reads a little past an entry's end.
+    if (this.end + 2 > this.words.length) {
       const words = new Int32Array(this.end * 2);
       words.set(this.words);
       this.words = words;
@@ -164,12 +185,6 @@ export class KeyTable {
     }
     this.words[entry + SHAPE] = (length << 2) | kind;
     return entry;
-  }
-
-  private occupy(slot: number, hash: number, entry: number): void {
-    this.slots[slot] = hash;
-    this.slots[slot + 1] = entry;
-    if (++this.size > this.slots.length * 0.3) this.growSlots();
   }
 
   /** Slots are ordered by top bits, so this reads and writes memory in sequence. */
