@@ -3,7 +3,7 @@ import { allowanceAt, Buckets, type Level, TOP_LEVEL } from './buckets.js';
 import { CombinerTable } from './combiner-table.js';
 import type { PairChunk } from './frame.js';
 import { FIRST_ENTRY } from './key-table.js';
-import { OutputBatch } from './output-batch.js';
+import { OutputBatch, paused } from './output-batch.js';
 import { chunksOf, type PairInput } from './pair-input.js';
 import { weigh } from './weight.js';
 import type { Workspace } from './workspace.js';
@@ -46,10 +46,7 @@ async function* combine(
     for await (const chunk of chunks) addChunk(table, chunk);
     table.settle();
     if (!buckets) {
-      for (const batch of batchesOf(table)) {
-        yield batch;
-        await workspace.pause();
-      }
+      yield* paused(batchesOf(table), workspace);
       return;
     }
     spill();

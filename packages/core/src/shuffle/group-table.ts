@@ -1,25 +1,39 @@
+import type { Allowance } from './allowance.js';
 import { EncodedColumn } from './encoded-column.js';
+import { FlatValues } from './flat-values.js';
 import type { PairFrame } from './frame.js';
 import { withRoom } from './int-array.js';
 import { KEY_BATCH, KeyBatch } from './key-batch.js';
 import { FIRST_ENTRY, KeyTable } from './key-table.js';
+import { weigh } from './weight.js';
+import type { Workspace } from './workspace.js';
 
 /** Rows are numbered in 31 bits. */
 const MAX_ROWS = 2 ** 29;
 
+/** A smaller table stays in the cache as it is. */
+const MIN_FLATTENED_ROWS = 4096;
+
 /**
- * Pairs by key. They stay in their frames, and are numbered as rows in the order of arrival. Once
- * the table is sealed, `rows` lists them key by key, and each key has its stretch of that list.
+ * Pairs by key. They stay in their frames, and are numbered as rows in the order of arrival. Sealing
+ * gives each row a position, so that each key has a stretch of positions, still in that order.
  */
 export class GroupTable {
   readonly keys = new KeyTable();
-  readonly values = new EncodedColumn();
   readonly frames: PairFrame[] = [];
+  /** The row at each position. */
   rows = new Int32Array(0);
-  /** The entry of each row's key. Until the table is sealed, its payload counts the key's rows. */
+  /** The values by position, if `flatten` succeeded. */
+  flat: FlatValues | undefined;
+  private readonly values = new EncodedColumn();
+  /** For each row: its key's entry, whose payload counts rows; once sealed, its position. */
   private entries = new Int32Array(0);
   private readonly batch = new KeyBatch();
   private frameBytes = 0;
+
+  get rowCount(): number {
+    return this.values.length;
+  }
 
   get bytes(): number {
     const { length } = this.values;
@@ -59,7 +73,27 @@ export class GroupTable {
     // Two loops: in one, each store's address would wait for a cache miss.
     for (let row = 0; row < rows.length; row++) entries[row] = words[entries[row] + 1]++;
     for (let row = 0; row < rows.length; row++) rows[entries[row]] = row;
-    this.entries = new Int32Array(0);
+  }
+
+  /** Makes the values quicker to read, if they are simple and the allowance covers that. */
+  async flatten(allowance: Allowance, workspace: Workspace): Promise<void> {
+    const { bytes, rowCount } = this;
+    if (rowCount < MIN_FLATTENED_ROWS) return;
+    const model = this.values.get(0);
+    if (!allowance.covers(bytes + rowCount * (weigh(model) + 8))) return;
+    const flat = FlatValues.like(model, rowCount);
+    let row = 0;
+    for (const frame of this.frames) {
+      const positions = this.entries.subarray(row, (row += frame.count));
+      if (!flat?.put(frame.values(), positions) || !allowance.covers(bytes + flat.weight)) return;
+      await workspace.pause();
+    }
+    this.flat = flat;
+  }
+
+  /** A new copy each time. */
+  valueAt(position: number): unknown {
+    return this.flat ? this.flat.get(position) : this.values.get(this.rows[position]);
   }
 
   startOf(entry: number): number {

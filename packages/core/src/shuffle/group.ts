@@ -1,10 +1,9 @@
 import { FiresteelError } from '../errors.js';
 import { allowanceAt, Buckets, type Level, TOP_LEVEL } from './buckets.js';
-import { RowReader } from './encoded-column.js';
 import type { PairChunk } from './frame.js';
 import { GroupTable } from './group-table.js';
 import { FIRST_ENTRY } from './key-table.js';
-import { OutputBatch } from './output-batch.js';
+import { OutputBatch, paused } from './output-batch.js';
 import { chunksOf, type PairInput } from './pair-input.js';
 import { brief } from './partitioning.js';
 import { weigh } from './weight.js';
@@ -14,6 +13,8 @@ type Cogroup = [unknown, unknown[][]];
 
 /** V8 ends the process, with no exception, when an array grows much beyond this. */
 const MAX_GROUP = 100_000_000;
+
+const FEW_KEYS = 16;
 
 /** Each key with its values, in input order. One key's values must fit in memory. */
 export async function* groupPairs<K = unknown, V = unknown>(
@@ -64,13 +65,12 @@ async function* cogroup(
         }
         allowance.release();
       }
-      ends.push(table.values.length);
+      ends.push(table.rowCount);
     }
     table.seal();
-    for (const batch of batchesOf(table, ends)) {
-      yield batch;
-      await workspace.pause();
-    }
+    // With few keys, their rows lie close enough together as they are.
+    if (table.keys.size > FEW_KEYS) await table.flatten(allowance, workspace);
+    yield* paused(batchesOf(table, ends), workspace);
     for (const bucket of buckets?.finish() ?? []) {
       yield* cogroup(bucket.inputs, bucket.level, workspace);
     }
@@ -81,8 +81,7 @@ async function* cogroup(
 }
 
 function* batchesOf(table: GroupTable, ends: number[]): Generator<Cogroup[]> {
-  const { keys, rows } = table;
-  const reader = new RowReader(table.values, rows);
+  const { keys, rows, flat } = table;
   const output = new OutputBatch<Cogroup>();
   let entry = FIRST_ENTRY;
   const addGroup = (): boolean => {
@@ -93,8 +92,13 @@ function* batchesOf(table: GroupTable, ends: number[]): Generator<Cogroup[]> {
       const start = at;
       while (at < table.endOf(entry) && rows[at] < ends[input]) at++;
       if (at - start > MAX_GROUP) throw tooLarge(key, at - start);
+      if (flat) {
+        groups[input] = flat.slice(start, at);
+        weight += (at - start) * flat.heaviest;
+        continue;
+      }
       const group = (groups[input] = new Array<unknown>(at - start));
-      for (let i = 0; i < group.length; i++) weight += weigh((group[i] = reader.next()));
+      for (let i = start; i < at; i++) weight += weigh((group[i - start] = table.valueAt(i)));
     }
     entry = keys.next(entry);
     return output.push([key, groups], weight);

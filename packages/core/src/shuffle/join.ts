@@ -3,6 +3,7 @@ import { allowanceAt, Buckets, type Level, TOP_LEVEL } from './buckets.js';
 import type { PairChunk } from './frame.js';
 import { GroupTable } from './group-table.js';
 import { HashJoin, type Joined } from './hash-join.js';
+import { paused } from './output-batch.js';
 import { chunksOf, type PairInput } from './pair-input.js';
 import type { Workspace } from './workspace.js';
 
@@ -78,14 +79,14 @@ async function* join(
         keepsStream: streamed.keepsUnmatched,
       };
       const hashJoin = new HashJoin(table, shape, workspace.classes);
-      const paused = async function* (batches: Iterable<Joined[]>) {
-        for (const batch of batches) {
-          yield batch;
-          await workspace.pause();
-        }
-      };
-      for await (const chunk of streamed.chunks(workspace)) yield* paused(hashJoin.probe(chunk));
-      yield* paused(hashJoin.finish());
+      let probes = 0;
+      for await (const chunk of streamed.chunks(workspace)) {
+        // Flattening the whole table pays once a good part of it has been asked for.
+        const due = table.rowCount >> 2;
+        if (probes <= due && (probes += chunk.count) > due) await table.flatten(allowance, workspace);
+        yield* paused(hashJoin.probe(chunk), workspace);
+      }
+      yield* paused(hashJoin.finish(), workspace);
       return;
     }
     buckets = new Buckets(2, level, workspace);

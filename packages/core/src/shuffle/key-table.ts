@@ -10,7 +10,7 @@ const HASH = 3;
 const KEY = 4;
 
 /** Offset 0 is left unused, so that it can mean "no entry". */
-export const FIRST_ENTRY = 2;
+export const FIRST_ENTRY = 4;
 
 /** Partitions take the hash's top bits. Multiplying by this makes slots depend on all of them. */
 const SPREAD = 0x9e3779b1 | 0;
@@ -107,14 +107,13 @@ export class KeyTable {
   }
 
   /** For each key, the first entry with its hash, or 0. Brings slots and entries into the cache. */
-  private candidates({ notes, count }: KeyBatch): Int32Array {
+  private candidates({ notes, count, packer }: KeyBatch): Int32Array {
     const { slots, shift, words, found } = this;
     const mask = slots.length - 1;
     let touched = 0;
     for (let i = 0; i < count; i++) {
       const slot = (Math.imul(notes[4 * i], SPREAD) >>> shift) << 1;
-      // A probe may run on into the next cache line.
-      touched |= slots[slot] | slots[(slot + 6) & mask];
+      touched |= slots[slot];
       found[i] = slot;
     }
     for (let i = 0; i < count; i++) {
@@ -123,7 +122,9 @@ export class KeyTable {
       while (slots[slot] !== hash && slots[slot + 1] !== 0) slot = (slot + 2) & mask;
       found[i] = slots[slot + 1];
     }
-    for (let i = 0; i < count; i++) touched |= words[found[i]] | words[found[i] + KEY + 1];
+    for (let i = 0; i < count; i++) touched |= words[found[i]];
+    // A packed key may run on into the next cache line.
+    if (packer.length > 0) for (let i = 0; i < count; i++) touched |= words[found[i] + KEY + 1];
     this.touched = touched;
     return found;
   }

@@ -1,5 +1,6 @@
 import { BATCH_SIZE } from '../batches.js';
 import { FRAME_WEIGHT } from './frame.js';
+import type { Workspace } from './workspace.js';
 
 /** Gathers an operator's records into batches that are bounded in count and in weight. */
 export class OutputBatch<T> {
@@ -21,5 +22,13 @@ export class OutputBatch<T> {
     this.records = [];
     this.weight = 0;
     return records;
+  }
+}
+
+/** The batches, with a pause after each. */
+export async function* paused<T>(batches: Iterable<T[]>, workspace: Workspace): AsyncGenerator<T[]> {
+  for (const batch of batches) {
+    yield batch;
+    await workspace.pause();
   }
 }

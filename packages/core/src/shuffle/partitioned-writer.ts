@@ -4,15 +4,14 @@ import type { MemoryLease } from '../storage/memory.js';
 import type { ScratchFile } from '../storage/scratch.js';
 import { BlockIndexWriter } from './block-index.js';
 import { appendBlock } from './block.js';
-import { FRAME_WEIGHT, PairFrame } from './frame.js';
-import { weigh } from './weight.js';
+import { PairColumns, type PairFrame } from './frame.js';
 import type { Workspace } from './workspace.js';
 
 /** Large enough that a read or a fetch is mostly data. */
 const BLOCK_BYTES = 256 * 1024;
 
-/** Pairs to gather for each partition before encoding: they spread a frame's fixed costs. */
-const PAIRS_PER_PARTITION = 1024;
+/** With few partitions, frames are full-sized. With many, this spreads a frame's fixed costs. */
+const MIN_FRAME_PAIRS = 1024;
 
 /** More buffer than this gains little, however many partitions there are. */
 const MAX_BUFFER = 32 * 1024 * 1024;
@@ -40,10 +39,7 @@ export class PartitionedWriter {
   private readonly index: BlockIndexWriter;
   private records = 0;
 
-  private keys: unknown[] = [];
-  private values: unknown[] = [];
-  /** For each waiting pair: its partition and its weight. */
-  private notes = new Int32Array(64);
+  private readonly columns: (PairColumns | undefined)[];
   private weight = 0;
 
   private readonly frames = new Map<number, { list: PairFrame[]; bytes: number }>();
@@ -60,22 +56,21 @@ export class PartitionedWriter {
     let bytes = Math.min(partitions * 2 * BLOCK_BYTES, MAX_BUFFER);
     while (!this.lease.resize(bytes) && bytes > least) bytes = Math.max(bytes >> 1, least);
     this.bufferBytes = bytes >> 1;
-    this.pairLimit = Math.max(partitions * PAIRS_PER_PARTITION, BATCH_SIZE);
+    this.pairLimit = Math.max(BATCH_SIZE >> Math.log2(partitions), MIN_FRAME_PAIRS);
+    this.columns = new Array<undefined>(partitions).fill(undefined);
   }
 
   add(partition: number, key: unknown, value: unknown): void {
-    const weight = weigh(key) + weigh(value);
-    const at = this.keys.length * 2;
-    if (at === this.notes.length) this.growNotes();
-    this.notes[at] = partition;
-    this.notes[at + 1] = weight < FRAME_WEIGHT ? weight : FRAME_WEIGHT;
-    this.values.push(value);
-    this.weight += weight + 16;
-    if (this.keys.push(key) === this.pairLimit || this.weight > this.bufferBytes) this.encode();
+    const columns = (this.columns[partition] ??= new PairColumns(this.pairLimit));
+    const before = columns.bytes;
+    const full = columns.push(key, value);
+    this.weight += columns.bytes - before;
+    if (full) this.encode(partition, columns);
+    else if (this.weight > this.bufferBytes) this.encodeAll();
   }
 
   finish(): MapOutputSummary {
-    this.encode();
+    this.encodeAll();
     this.writeAll();
     const index = this.index.encode();
     this.file.append(index);
@@ -87,42 +82,15 @@ export class PartitionedWriter {
     this.lease.resize(0);
   }
 
-  private growNotes(): void {
-    const notes = new Int32Array(this.notes.length * 4);
-    notes.set(this.notes);
-    this.notes = notes;
+  private encode(partition: number, columns: PairColumns): void {
+    this.columns[partition] = undefined;
+    this.weight -= columns.bytes;
+    this.records += columns.count;
+    this.addFrame(partition, columns.encoded(this.workspace.classes));
   }
 
-  /** Sorts the waiting pairs by partition, with a counting sort, and turns them into frames. */
-  private encode(): void {
-    const { notes, partitions } = this;
-    const count = this.keys.length;
-    if (count === 0) return;
-    const ends = new Int32Array(partitions + 1);
-    for (let i = 0; i < count; i++) ends[notes[2 * i] + 1]++;
-    for (let partition = 1; partition < partitions; partition++) {
-      ends[partition] += ends[partition - 1];
-    }
-    const order = new Int32Array(count);
-    for (let i = 0; i < count; i++) order[ends[notes[2 * i]]++] = i;
-
-    for (let partition = 0, start = 0; start < count; partition++) {
-      while (start < ends[partition]) {
-        const limit = Math.min(ends[partition], start + BATCH_SIZE);
-        let end = start;
-        for (let weight = 0; end < limit && weight < FRAME_WEIGHT; end++) {
-          weight += notes[2 * order[end] + 1];
-        }
-        const keys = gather(this.keys, order, start, end);
-        const values = gather(this.values, order, start, end);
-        this.addFrame(partition, PairFrame.of(keys, values, this.workspace.classes));
-        start = end;
-      }
-    }
-    this.records += count;
-    this.keys = [];
-    this.values = [];
-    this.weight = 0;
+  private encodeAll(): void {
+    this.columns.forEach((columns, partition) => columns && this.encode(partition, columns));
   }
 
   private addFrame(partition: number, frame: PairFrame): void {
@@ -147,10 +115,4 @@ export class PartitionedWriter {
     this.frames.clear();
     this.frameBytes = 0;
   }
-}
-
-function gather(column: unknown[], order: Int32Array, start: number, end: number): unknown[] {
-  const gathered = new Array<unknown>(end - start);
-  for (let i = start; i < end; i++) gathered[i - start] = column[order[i]];
-  return gathered;
 }

@@ -1,5 +1,5 @@
 import { Allowance } from './allowance.js';
-import { EncodedColumn, RowReader } from './encoded-column.js';
+import { EncodedColumn } from './encoded-column.js';
 import { type PairChunk, PairColumns, type PairFrame } from './frame.js';
 import { chunksOf, type PairInput, zip } from './pair-input.js';
 import { ascendingComparator, type Comparator, type KeyOrder } from './partitioning.js';
@@ -73,16 +73,20 @@ class SortBuffer {
   }
 
   private *chunks(order: ArrayLike<number>): Generator<PairChunk> {
-    const keys = new RowReader(this.keys, order);
-    const values = new RowReader(this.values, order);
-    while (!keys.done) yield nextChunk(keys, values);
+    for (let done = 0; done < order.length;) {
+      const chunk = this.chunkFrom(order, done);
+      done += chunk.count;
+      yield chunk;
+    }
   }
-}
 
-function nextChunk(keys: RowReader, values: RowReader): PairChunk {
-  const chunk = new PairColumns();
-  for (let full = false; !full && !keys.done;) full = chunk.push(keys.next(), values.next());
-  return chunk;
+  private chunkFrom(order: ArrayLike<number>, start: number): PairChunk {
+    const chunk = new PairColumns();
+    for (let i = start; i < order.length; i++) {
+      if (chunk.push(this.keys.get(order[i]), this.values.get(order[i]))) break;
+    }
+    return chunk;
+  }
 }
 
 /** Heap arrays end not far above this. */
