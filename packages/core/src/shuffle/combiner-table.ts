@@ -5,6 +5,7 @@ import { copyOf } from './copy.js';
 import { FRAME_WEIGHT } from './frame.js';
 import { KEY_BATCH, KeyBatch } from './key-batch.js';
 import { FIRST_ENTRY, KeyTable } from './key-table.js';
+import { detachStrings, ownString, SparsenessGauge } from './substrings.js';
 import { weigh } from './weight.js';
 
 /** In place of a credit: the combiner is an input record's own value, and must not be changed. */
@@ -44,6 +45,7 @@ export class CombinerTable {
   private weight = 0;
 
   private readonly batch = new KeyBatch();
+  private readonly gauge = new SparsenessGauge();
   private values: unknown[] = [];
   private valueWeight = 0;
   /** Memory is checked between batches, so they stay short while combiners grow fast. */
@@ -55,7 +57,10 @@ export class CombinerTable {
     const { batch } = this;
     this.values[batch.count] = value;
     batch.push(key);
-    if (typeof value !== 'number') this.valueWeight += weigh(value);
+    if (typeof value !== 'number') {
+      this.valueWeight += weigh(value);
+      if (this.options.sharedValues && this.gauge.next()) detachStrings(value);
+    }
     const weight = this.valueWeight + 4 * batch.packer.length;
     if (batch.count === this.batchLimit || weight > FRAME_WEIGHT) this.settle();
   }
@@ -131,21 +136,24 @@ export class CombinerTable {
 
   private mergeOnHeap(entries: Int32Array, values: unknown[], from: number, count: number): void {
     const { createCombiner, mergeValue } = this.options.aggregator;
+    const { sharedValues, classes } = this.options;
     const { cells } = this;
     const { words } = this.keys;
     this.prefetch(entries, from, count);
     for (let i = from; i < count; i++) {
       const entry = entries[i];
-      const value = values[i];
+      let value = values[i];
+      if (sharedValues && typeof value === 'string') value = ownString(value);
       if (entry < 0) {
         this.place(~entry, createCombiner ? createCombiner(value) : value, value);
         continue;
       }
       const cell = words[entry];
       let combiner = cells[cell];
-      if (words[entry + 1] === BORROWED) combiner = copyOf(combiner, this.options.classes);
+      if (words[entry + 1] === BORROWED) combiner = copyOf(combiner, classes);
       const credit = words[entry + 1] - weigh(value);
-      cells[cell] = mergeValue(combiner, value);
+      cells[cell] = combiner = mergeValue(combiner, value);
+      if (sharedValues && combiner === value && typeof value === 'object') detachStrings(value);
       words[entry + 1] = credit >= 0 ? credit : this.reweigh(cell);
     }
   }
@@ -165,6 +173,7 @@ export class CombinerTable {
     const { words } = this.keys;
     const weight = weigh(combiner);
     const borrowed = this.options.sharedValues && combiner === value && typeof value === 'object';
+    if (this.options.sharedValues && typeof value === 'object') detachStrings(combiner);
     const credit = Math.min(weigh(value), 1024);
     words[entry] = this.cells.length;
     words[entry + 1] = borrowed ? BORROWED : credit;

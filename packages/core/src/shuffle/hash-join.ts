@@ -106,7 +106,12 @@ export class HashJoin {
   private emitMatch(key: unknown, position: number, streamed: unknown, weight: number): boolean {
     const { table } = this;
     const held = table.valueAt(position);
-    return this.emit(key, held, streamed, weight + (table.flat ? table.flat.heaviest : weigh(held)));
+    return this.emit(
+      key,
+      held,
+      streamed,
+      weight + (table.flat ? table.flat.heaviest : weigh(held)),
+    );
   }
 
   /** Returns whether the output is full. */

@@ -83,7 +83,8 @@ async function* join(
       for await (const chunk of streamed.chunks(workspace)) {
         // Flattening the whole table pays once a good part of it has been asked for.
         const due = table.rowCount >> 2;
-        if (probes <= due && (probes += chunk.count) > due) await table.flatten(allowance, workspace);
+        if (probes <= due && (probes += chunk.count) > due)
+          await table.flatten(allowance, workspace);
         yield* paused(hashJoin.probe(chunk), workspace);
       }
       yield* paused(hashJoin.finish(), workspace);

@@ -1,6 +1,7 @@
 import { hashInteger } from '../keys/hash.js';
 import { unpackString } from '../keys/packer.js';
 import { BOXED, INTEGER, KEY_BATCH, type KeyBatch, STRING } from './key-batch.js';
+import { detachStrings } from './substrings.js';
 import { weigh } from './weight.js';
 
 // An entry's words: two of payload, its length and kind, its hash (or, for an integer, the key),
@@ -16,6 +17,9 @@ export const FIRST_ENTRY = 4;
 const SPREAD = 0x9e3779b1 | 0;
 
 const INITIAL_BITS = 4;
+
+/** Slots smaller than this grow fourfold, which saves moves and wastes little. */
+const SMALL_SLOTS_BYTES = 256 * 1024;
 
 /** Two words for each slot, with 3 to 6 slots in 10 taken. */
 const SLOT_BYTES_PER_KEY = 24;
@@ -166,6 +170,7 @@ export class KeyTable {
     for (let i = 0; i < length; i++) words[entry + KEY + i] = packer.words[start + i];
     if (kind === BOXED) {
       words[this.end - 1] = this.originals.push(originals[index]) - 1;
+      detachStrings(originals[index]);
       this.originalBytes += weigh(originals[index]) + 24;
     }
     slots[slot] = hash;
@@ -191,8 +196,9 @@ export class KeyTable {
   /** Slots are ordered by top bits, so this reads and writes memory in sequence. */
   private growSlots(): void {
     const old = this.slots;
-    const slots = (this.slots = new Int32Array(old.length * 2));
-    const shift = --this.shift;
+    const bits = old.byteLength < SMALL_SLOTS_BYTES ? 2 : 1;
+    const slots = (this.slots = new Int32Array(old.length << bits));
+    const shift = (this.shift -= bits);
     const mask = slots.length - 1;
     for (let from = 0; from < old.length; from += 2) {
       if (old[from + 1] === 0) continue;

@@ -2,21 +2,12 @@ import { partitionOfHash } from '../keys/hash.js';
 import type { ScratchFile } from '../storage/scratch.js';
 import type { Aggregator } from './aggregator.js';
 import { Allowance } from './allowance.js';
+import { Bypass } from './bypass.js';
 import { CombinerTable } from './combiner-table.js';
 import { type MapOutputSummary, PartitionedWriter } from './partitioned-writer.js';
 import { partitionFunction, type Partitioning } from './partitioning.js';
+import { detachStrings, SparsenessGauge } from './substrings.js';
 import type { Workspace } from './workspace.js';
-
-// A new key costs a table more than it costs to shuffle a pair. So where values are combiners as
-// they are, and keys hardly repeat, pairs bypass the table for a while before it is tried again.
-
-/** With fewer keys than this, the table is cheap whatever it gains. */
-const TRIAL_KEYS = 1 << 17;
-/** Pairs for each key. At the trial's end, less than this means two million keys or more. */
-const LEAST_GAIN = 1.03;
-const LEAST_GAIN_WHEN_FULL = 1.5;
-/** Keeps the trials to a few percent of the work. */
-const BYPASS_FACTOR = 32;
 
 /** Writes one map task's output. Equal pairs and an equal budget give equal bytes. */
 export interface MapWriter {
@@ -33,7 +24,11 @@ export function createMapWriter(
   const { partitioning, aggregator } = spec;
   const partitionOf = partitionFunction(partitioning);
   const output = new PartitionedWriter(partitioning.count, file, workspace);
-  const pass = (key: unknown, value: unknown): void => output.add(partitionOf(key), key, value);
+  const gauge = new SparsenessGauge();
+  const pass = (key: unknown, value: unknown): void => {
+    if (gauge.next()) detachStrings([key, value]);
+    output.add(partitionOf(key), key, value);
+  };
   if (!aggregator) return { add: pass, finish: () => output.finish() };
 
   const byHash = partitioning.kind === 'hash';
@@ -42,22 +37,20 @@ export function createMapWriter(
       const partition = byHash ? partitionOfHash(hash, partitioning.count) : partitionOf(key);
       output.add(partition, key, combiner);
     });
-  /** How many more pairs go to the output uncombined. */
-  let bypassed = 0;
+  const bypass = new Bypass();
   const onMerged = (full: boolean): void => {
-    const { merged, keys } = table;
-    const judged = !aggregator.createCombiner && (full || keys.size >= TRIAL_KEYS);
-    const futile = judged && merged < keys.size * (full ? LEAST_GAIN_WHEN_FULL : LEAST_GAIN);
-    if (futile) bypassed = Math.min(merged * BYPASS_FACTOR, 2 ** 30 - 1);
-    if (futile || full) flush();
+    // Only values that are combiners as they are can bypass the table.
+    if (aggregator.createCombiner ? full : bypass.review(table.merged, table.keys.size, full)) {
+      flush();
+    }
   };
   const allowance = new Allowance(workspace);
   const { classes } = workspace;
   const table = new CombinerTable({ aggregator, allowance, classes, sharedValues: true, onMerged });
   return {
     add(key, value) {
-      if (bypassed === 0) return table.add(key, value);
-      bypassed--;
+      if (bypass.remaining === 0) return table.add(key, value);
+      bypass.remaining--;
       pass(key, value);
     },
     finish() {

@@ -26,7 +26,10 @@ export class OutputBatch<T> {
 }
 
 /** The batches, with a pause after each. */
-export async function* paused<T>(batches: Iterable<T[]>, workspace: Workspace): AsyncGenerator<T[]> {
+export async function* paused<T>(
+  batches: Iterable<T[]>,
+  workspace: Workspace,
+): AsyncGenerator<T[]> {
   for (const batch of batches) {
     yield batch;
     await workspace.pause();

@@ -3,6 +3,9 @@ import { estimateSize } from '../serialization/size-estimate.js';
 /** A record with more parts than this, or with a cycle, is left to the sampling estimator. */
 const MAX_VISITS = 64;
 
+/** A longer array is taken to hold one kind of value. */
+const MAX_TUPLE = 16;
+
 let visits = 0;
 
 /**
@@ -26,6 +29,7 @@ function weighPart(value: unknown): number {
 function weighObject(value: object): number {
   let weight = 40;
   if (Array.isArray(value)) {
+    if (value.length > MAX_TUPLE && isVector(value)) return weight + 12 * value.length;
     if (value.length > MAX_VISITS) return (visits = MAX_VISITS + 1);
     // `value[i]` would make V8 box the doubles of every array that comes here.
     for (let i = 0; i < value.length; i++) weight += weighPart(value.at(i));
@@ -39,4 +43,9 @@ function weighObject(value: object): number {
   }
   for (const name in value) weight += weighPart((value as Record<string, unknown>)[name]);
   return weight;
+}
+
+function isVector(array: unknown[]): boolean {
+  const isNumberAt = (index: number): boolean => typeof array.at(index) === 'number';
+  return isNumberAt(0) && isNumberAt(array.length >> 1) && isNumberAt(-1);
 }

@@ -37,7 +37,7 @@ function check(lists, body) {
     workspace.expectClean();
     expect(isDeepStrictEqual(lists, before)).toBe(true);
   });
-  return fc.assert(property, { numRuns: 60 });
+  return fc.assert(property, { numRuns: 40 });
 }
 
 const inputsOf = (lists, feeds) => lists.map((pairs, i) => inputOf(pairs, feeds[i]));

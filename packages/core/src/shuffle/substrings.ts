@@ -1,0 +1,65 @@
+/*
+ * V8 makes a substring as a pointer into its parent, so a few kept words can hold a whole input in
+ * memory. Nothing here changes a value as a program sees it.
+ */
+
+/** V8 copies a substring that is shorter than this. */
+const MIN_SLICE = 13;
+
+/** A longer string is a fair part of any parent, and V8 would hash it by its length alone. */
+const MAX_DETACHED = 8192;
+
+/** Bounds the walk of a large or cyclic value. */
+const MAX_VISITS = 256;
+
+const NO_PROPERTIES: object = Object.create(null);
+
+/** An equal string that keeps no parent alive. */
+export function ownString(text: string): string {
+  return text.length < MIN_SLICE || text.length > MAX_DETACHED ? text : (' ' + text).slice(1);
+}
+
+/** Cuts the strings in a value from their parents, in place. Six times as dear as `ownString`. */
+export function detachStrings(value: unknown, visits = MAX_VISITS): number {
+  if (typeof value === 'string') {
+    // Used as a property name, a string turns into a pointer to an interned copy.
+    if (value.length >= MIN_SLICE && value.length <= MAX_DETACHED) void (value in NO_PROPERTIES);
+  } else if (typeof value === 'object' && value !== null && !ArrayBuffer.isView(value)) {
+    const isList = Array.isArray(value) || value instanceof Set || value instanceof Map;
+    for (const part of isList ? value : Object.values(value)) {
+      if (visits === 0) break;
+      visits = detachStrings(part, visits - 1);
+    }
+  }
+  return visits;
+}
+
+/** Reading the clock costs as much as adding a pair, so it is read once for this many. */
+const WINDOW = 32;
+
+/** Slower pairs may each stand for kilobytes of input, and detaching adds little to their cost. */
+const SPARSE_MS_PER_PAIR = 0.004;
+
+/** How much slowness is remembered, so that bursts between gaps still count as sparse. */
+const MAX_LAG_MS = 10;
+
+/** Tells when pairs come so slowly, as after a strict filter, that each may pin its own parent. */
+export class SparsenessGauge {
+  private left = 1;
+  private lag = 0;
+  private sparse = false;
+  private time: number | undefined;
+
+  /** Call once for each pair. */
+  next(): boolean {
+    if (--this.left === 0) {
+      const now = performance.now();
+      const lag = this.lag + now - (this.time ?? now) - WINDOW * SPARSE_MS_PER_PAIR;
+      this.lag = Math.min(Math.max(lag, 0), MAX_LAG_MS);
+      this.sparse = lag > 0;
+      this.time = now;
+      this.left = WINDOW;
+    }
+    return this.sparse;
+  }
+}
