@@ -7,9 +7,12 @@ import { binaryRecordsInput } from '../io/binary-records.js';
 import type { FileReadOptions } from '../io/file-input.js';
 import type { InputFormat, Paths } from '../io/formats.js';
 import { namedInput } from '../io/named-format.js';
+import type { AvroReadOptions } from '../io/options/avro.js';
 import type { CsvReadOptions, CsvRow, CsvTypes } from '../io/options/csv.js';
 import type { JsonReadOptions } from '../io/options/json.js';
 import type { ObjectFileReadOptions } from '../io/options/object-file.js';
+import type { ParquetReadOptions } from '../io/options/parquet.js';
+import type { SequenceFileReadOptions } from '../io/options/sequence-file.js';
 import { textInput, type TextReadOptions } from '../io/text-input.js';
 import { binaryFilesInput, wholeTextInput, type WholeTextReadOptions } from '../io/whole-files.js';
 import { RDD, type Inferred } from '../rdd/rdd.js';
@@ -98,6 +101,33 @@ export class SparkContext implements AsyncDisposable {
   objectFile<T = unknown>(paths: Paths, options?: number | ObjectFileReadOptions): RDD<T> {
     const { plugins } = this.#driver.settings;
     return this.#read('objectFile', namedInput(plugins, 'objectfile', paths, readOptions(options)));
+  }
+
+  /** Pairs from Hadoop SequenceFiles, with Writables as native values. */
+  sequenceFile<K = unknown, V = unknown>(
+    paths: Paths,
+    options?: number | SequenceFileReadOptions,
+  ): RDD<[K, V]> {
+    const { plugins } = this.#driver.settings;
+    return this.#read(
+      'sequenceFile',
+      namedInput(plugins, 'sequencefile', paths, readOptions(options)),
+    );
+  }
+
+  /** The records of Avro container files, by each file's schema or by a reader's. */
+  avroFile<T = Record<string, unknown>>(paths: Paths, options?: number | AvroReadOptions): RDD<T> {
+    const { plugins } = this.#driver.settings;
+    return this.#read('avroFile', namedInput(plugins, 'avro', paths, readOptions(options)));
+  }
+
+  /** Rows as objects. Only what `columns` and `filter` ask for is read. */
+  parquetFile<T = Record<string, unknown>>(
+    paths: Paths,
+    options?: number | ParquetReadOptions,
+  ): RDD<T> {
+    const { plugins } = this.#driver.settings;
+    return this.#read('parquetFile', namedInput(plugins, 'parquet', paths, readOptions(options)));
   }
 
   // Shared variables

@@ -4,9 +4,12 @@ import { FiresteelError } from '../errors.js';
 import type { PartitionResult, Records } from '../executor/records.js';
 import type { OutputFormat } from '../io/formats.js';
 import { namedOutput } from '../io/named-format.js';
+import type { AvroWriteOptions } from '../io/options/avro.js';
 import type { CsvWriteOptions } from '../io/options/csv.js';
 import type { JsonWriteOptions } from '../io/options/json.js';
 import type { ObjectFileWriteOptions } from '../io/options/object-file.js';
+import type { ParquetWriteOptions } from '../io/options/parquet.js';
+import type { SequenceFileWriteOptions } from '../io/options/sequence-file.js';
 import { textOutput, type TextWriteOptions } from '../io/text-output.js';
 import { badArgument } from '../options.js';
 import { StorageLevel } from '../storage/storage-level.js';
@@ -173,6 +176,25 @@ export class RDD<T> {
   /** Writes any records exactly, for `objectFile` to read. */
   saveAsObjectFile(path: string, options?: ObjectFileWriteOptions & ActionOptions): Promise<void> {
     return this.saveNamed('saveAsObjectFile', 'objectfile', path, options);
+  }
+
+  /** Writes pairs as Hadoop's Writables, of given or inferred classes. */
+  saveAsSequenceFile<K, V>(
+    this: RDD<[K, V]>,
+    path: string,
+    options?: SequenceFileWriteOptions & ActionOptions,
+  ): Promise<void> {
+    return this.saveNamed('saveAsSequenceFile', 'sequencefile', path, options);
+  }
+
+  /** Writes Avro container files, with a given or inferred schema. */
+  saveAsAvroFile(path: string, options?: AvroWriteOptions & ActionOptions): Promise<void> {
+    return this.saveNamed('saveAsAvroFile', 'avro', path, options);
+  }
+
+  /** Writes a row for each record, which is an object, with a given or inferred schema. */
+  saveAsParquetFile(path: string, options?: ParquetWriteOptions & ActionOptions): Promise<void> {
+    return this.saveNamed('saveAsParquetFile', 'parquet', path, options);
   }
 
   /** @internal */
