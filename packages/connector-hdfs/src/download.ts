@@ -3,7 +3,7 @@ import { FiresteelError, type ByteRange, type FileStatus } from '@firesteel/core
 import type { Cluster } from './cluster.js';
 import { garbled, isPassing } from './failures.js';
 import type { HdfsPath } from './hdfs-path.js';
-import { statusAt } from './status.js';
+import { statusOf } from './status.js';
 import { readReply } from './transport.js';
 
 /** Yields a range of one version of a file. After a cut it asks again for the rest. */
@@ -18,8 +18,8 @@ export async function* download(
   let response: IncomingMessage | undefined;
 
   /** WebHDFS has no conditional read. A file that is unchanged after it was opened is the right one. */
-  async function checkUnchanged(nameNode: string): Promise<void> {
-    const now = await statusAt(cluster, nameNode, path);
+  async function checkUnchanged(): Promise<void> {
+    const now = await statusOf(cluster, path, signal);
     if (!now) throw new FiresteelError('ERR_PATH_NOT_FOUND', `${path.path} no longer exists.`);
     version ??= now.version;
     if (now.version === version && now.size >= range.end) return;
@@ -52,10 +52,10 @@ export async function* download(
       .transfer(nameNode, path, { query, signal }, accept)
       .catch(async (error) => {
         // A file that has shrunk explains a refusal, or a reply of the wrong length.
-        if (!isPassing(error) || error.code === 'EBADMSG') await checkUnchanged(nameNode);
+        if (!isPassing(error) || error.code === 'EBADMSG') await checkUnchanged();
         throw error;
       });
-    await checkUnchanged(nameNode);
+    await checkUnchanged();
     return opened;
   }
 

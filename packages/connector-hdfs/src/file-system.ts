@@ -7,7 +7,7 @@ import { HdfsPath } from './hdfs-path.js';
 import { nameNodesOf } from './name-nodes.js';
 import type { Settings } from './settings.js';
 import { Spool } from './spool.js';
-import { childrenOf, statusAt } from './status.js';
+import { childrenOf, statusOf } from './status.js';
 import { readReply, Transport } from './transport.js';
 
 /** HDFS over WebHDFS, for any number of clusters. Saves use core's committer, which renames. */
@@ -34,7 +34,7 @@ export class HdfsFileSystem implements FileSystem {
   async stat(text: string): Promise<FileStatus | undefined> {
     const [cluster, path] = this.#locate(text);
     if (!path.canExist) return undefined;
-    return cluster.run('look up', path, (nameNode) => statusAt(cluster, nameNode, path));
+    return statusOf(cluster, path);
   }
 
   async *list(directory: string, prefix = ''): AsyncGenerator<FileStatus> {
@@ -57,7 +57,7 @@ export class HdfsFileSystem implements FileSystem {
     async function upload(nameNode: string): Promise<void> {
       await cluster.transfer(nameNode, path, { query, body, signal }, readReply);
       // A DataNode keeps whatever reached it, so only the size shows that all of it did.
-      if ((await statusAt(cluster, nameNode, path))?.size !== body.size) throw garbled();
+      if ((await statusOf(cluster, path, signal))?.size !== body.size) throw garbled();
     }
     try {
       for await (const chunk of chunks) {
@@ -89,7 +89,7 @@ export class HdfsFileSystem implements FileSystem {
         .call(nameNode, 'DELETE', path, { op: 'DELETE', recursive: 'true' })
         .catch(orMissing);
       // HDFS says false both for "nothing there" and for "not done".
-      if (reply?.boolean !== true && (await statusAt(cluster, nameNode, path))) {
+      if (reply?.boolean !== true && (await statusOf(cluster, path))) {
         throw new Error('the NameNode declined');
       }
     });
@@ -113,7 +113,7 @@ export class HdfsFileSystem implements FileSystem {
         (error) => error,
       );
       // The outcome decides, not the reply: that may be lost, or be the answer to a repeat.
-      if ((await statusAt(cluster, nameNode, to))?.version === source.version) return;
+      if ((await statusOf(cluster, to))?.version === source.version) return;
       throw failure.exception === 'FileAlreadyExistsException'
         ? refuse('ERR_PATH_EXISTS', 'that name is taken')
         : failure;

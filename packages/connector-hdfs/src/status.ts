@@ -21,15 +21,18 @@ function toStatus({ path }: HdfsPath, remote: RemoteStatus): FileStatus {
   return { path, isDirectory, size: length, blockSize: blockSize || undefined, version };
 }
 
-/** One request, for use inside `Cluster.run`. */
-export async function statusAt(
+/** Has retries of its own, so that a fault in checking a transfer does not repeat the transfer. */
+export function statusOf(
   cluster: Cluster,
-  nameNode: string,
   path: HdfsPath,
+  signal?: AbortSignal,
 ): Promise<FileStatus | undefined> {
-  const reply = await cluster.transport.metadata(nameNode, 'stat', path).catch(orMissing);
-  if (reply && !reply.FileStatus) throw garbled();
-  return reply && toStatus(path, reply.FileStatus as RemoteStatus);
+  async function ask(nameNode: string): Promise<FileStatus | undefined> {
+    const reply = await cluster.transport.metadata(nameNode, 'stat', path).catch(orMissing);
+    if (reply && !reply.FileStatus) throw garbled();
+    return reply && toStatus(path, reply.FileStatus as RemoteStatus);
+  }
+  return cluster.run('look up', path, ask, signal);
 }
 
 export function childrenOf(

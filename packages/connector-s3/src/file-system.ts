@@ -2,10 +2,10 @@ import { FiresteelError, type ByteRange, type FileStatus, type FileSystem } from
 import { S3Committer } from './committer.js';
 import { Connection } from './connection.js';
 import { download } from './download.js';
-import { inParallel } from './in-parallel.js';
 import { Location } from './location.js';
 import { completeUpload, sendPieces, withUpload } from './multipart.js';
 import {
+  deleteEntries,
   deleteObject,
   findObject,
   hasBucket,
@@ -97,9 +97,9 @@ export class S3FileSystem implements FileSystem {
     if (location.key === '') {
       throw new FiresteelError('ERR_BAD_ARGUMENT', `Cannot remove ${path}, a whole bucket.`);
     }
-    const objects = [];
-    for await (const entry of listEntries(this.#s3, location)) objects.push(entry.location);
-    await inParallel(objects, (object) => deleteObject(this.#s3, object));
+    const entries = [];
+    for await (const entry of listEntries(this.#s3, location)) entries.push(entry);
+    await deleteEntries(this.#s3, entries);
     await deleteObject(this.#s3, location);
   }
 }

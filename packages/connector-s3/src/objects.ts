@@ -11,6 +11,7 @@ import {
 import { FiresteelError } from '@firesteel/core';
 import type { Connection } from './connection.js';
 import { cutShort, isMissing } from './failures.js';
+import { inParallel } from './in-parallel.js';
 import type { Location } from './location.js';
 
 /** An object in a listing, or a common prefix, whose key ends in a slash. */
@@ -109,4 +110,17 @@ export async function putObject(
 export async function deleteObject(s3: Connection, location: Location): Promise<void> {
   const command = new DeleteObjectCommand(location.address);
   await s3.send('delete', location, (client) => client.send(command).catch(orMissing));
+}
+
+/** Directory markers go last, innermost first: some stores keep a directory that is not empty. */
+export async function deleteEntries(s3: Connection, entries: readonly Entry[]): Promise<void> {
+  const rounds = new Map<number, Location[]>();
+  for (const { location } of entries) {
+    const depth = location.key.endsWith('/') ? location.key.split('/').length : Infinity;
+    if (!rounds.has(depth)) rounds.set(depth, []);
+    rounds.get(depth)!.push(location);
+  }
+  for (const [, round] of [...rounds].sort(([a], [b]) => b - a)) {
+    await inParallel(round, (object) => deleteObject(s3, object));
+  }
 }

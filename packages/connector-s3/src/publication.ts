@@ -4,7 +4,7 @@ import { copyObject } from './copy.js';
 import { inParallel } from './in-parallel.js';
 import type { Location } from './location.js';
 import { abortUpload, cameFrom, completeUpload, type Upload } from './multipart.js';
-import { deleteObject, head, putObject, type Entry } from './objects.js';
+import { deleteEntries, deleteObject, head, putObject, type Entry } from './objects.js';
 
 /** A part that is ready to publish. An empty one has no upload, for some stores refuse those. */
 export interface Receipt {
@@ -58,7 +58,7 @@ export class Publication {
         upload ? completeUpload(s3, this.#touch(name), upload) : putObject(s3, this.#touch(name)),
       );
       canRollBack = this.#stale.length === 0;
-      await inParallel(this.#stale, ({ location }) => deleteObject(s3, location));
+      await deleteEntries(s3, this.#stale);
       await putObject(s3, this.#touch(SUCCESS));
     } catch (failure) {
       if (!canRollBack) {
