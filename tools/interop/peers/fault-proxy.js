@@ -20,7 +20,8 @@ function refuse(response, status) {
  */
 export function faultProxy() {
   const servers = new Map();
-  const proxy = { decide: () => undefined, requests: [], to, cutAll, reset, close };
+  const relaying = new Set();
+  const proxy = { decide: () => undefined, requests: [], to, idle, cutAll, reset, close };
 
   async function relay(target, request, response) {
     const { method, headers, url } = request;
@@ -61,15 +62,23 @@ export function faultProxy() {
       throw new Error(`${target} is not on loopback`);
     }
     if (!servers.has(target)) {
-      const server = createServer({ keepAliveTimeout: 600_000 }, (request, response) =>
-        relay(target, request, response).catch(() => response.destroy()),
-      );
+      const server = createServer({ keepAliveTimeout: 600_000 }, (request, response) => {
+        const relayed = relay(target, request, response)
+          .catch(() => response.destroy())
+          .finally(() => relaying.delete(relayed));
+        relaying.add(relayed);
+      });
       servers.set(
         target,
         once(server.listen(0, '127.0.0.1'), 'listening').then(() => server),
       );
     }
     return `http://127.0.0.1:${(await servers.get(target)).address().port}`;
+  }
+
+  /** Waits for the requests under way, which the server carries out even if their client is dead. */
+  async function idle() {
+    while (relaying.size > 0) await Promise.all(relaying);
   }
 
   async function cutAll() {
