@@ -12,8 +12,8 @@ export type Maker = (early: unknown[]) => Generator<object, void, unknown[]>;
 export interface Kit {
   readonly manifest: Manifest;
   readonly parts: readonly unknown[];
-  /** The nodes that all copies share, once the first has made them. */
-  readonly constants: Map<number, unknown>;
+  /** The constant nodes, once the first copy has made them. */
+  constants?: unknown[];
 }
 
 type Callable = (...args: unknown[]) => unknown;
@@ -27,18 +27,19 @@ export class Assembly {
     private readonly kit: Kit,
     private readonly revive: (handle: Handle) => unknown,
   ) {
-    this.#nodes = new Array(kit.manifest.shapeOf.length);
+    this.#nodes = kit.constants?.slice() ?? new Array(kit.manifest.shapeOf.length);
   }
 
   /** Every node, by its number. */
   run(): unknown[] {
     const { manifest, constants } = this.kit;
-    for (const [node, value] of constants) this.#nodes[node] = value;
-    for (let node = 0; node < this.#nodes.length; node++) {
-      const shape = manifest.shapes[manifest.shapeOf[node]];
-      if (shape.constant && constants.has(node)) continue;
-      this.#fill(node, shape, this.#node(node) as object);
-      if (shape.constant) constants.set(node, this.#nodes[node]);
+    const { constant, shapes, shapeOf } = manifest;
+    for (let node = 0; node < shapeOf.length; node++) {
+      if (constants && constant![node]) continue;
+      this.#fill(node, shapes[shapeOf[node]], this.#node(node) as object);
+    }
+    if (!constants && constant?.includes(1)) {
+      this.kit.constants = this.#nodes.map((value, node) => (constant[node] ? value : undefined));
     }
     return this.#nodes;
   }

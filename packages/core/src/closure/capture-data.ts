@@ -12,6 +12,7 @@ interface Kind {
   readonly properties?: Property[];
 }
 
+const ARRAY: Kind = { form: { kind: 'array' }, prototype: Array.prototype };
 const TYPED_ARRAY = Object.getPrototypeOf(Uint8Array.prototype) as object;
 const INTL_CLASSES = ['Collator', 'DateTimeFormat', 'DisplayNames', 'ListFormat', 'NumberFormat']
   .concat('PluralRules', 'RelativeTimeFormat', 'Segmenter')
@@ -105,14 +106,14 @@ export class DataCapture {
   }
 
   #array(array: unknown[]): Kind {
-    const kind = { form: { kind: 'array' }, prototype: Array.prototype } as const;
     const { length } = array;
     let dense = true;
     for (let index = 0; dense && index < length; index++) dense = index in array;
     // With holes or sealed elements, each element is a property, and so is the length.
-    if (!dense || !(Object.isExtensible(array) || Object.isFrozen(array))) return kind;
+    if (!dense || !(Object.isExtensible(array) || Object.isFrozen(array))) return ARRAY;
     for (let index = 0; index < length; index++) this.graph.push(array[index], index);
-    return { ...kind, properties: propertiesOf(array, extraKeysOf(array)) };
+    const properties = propertiesOf(array, extraKeysOf(array));
+    return { form: ARRAY.form, prototype: ARRAY.prototype, properties };
   }
 
   #view(view: ArrayBufferView): Kind {

@@ -1,5 +1,4 @@
-import { createHash } from 'node:crypto';
-import { markConstants } from './constants.js';
+import { findConstants } from './constants.js';
 import { extract } from './extract.js';
 import type { Graph } from './graph.js';
 import { classNameOf } from './hidden-state.js';
@@ -33,7 +32,8 @@ export class Definitions {
   readonly ids = new Map<object, string | undefined>();
   readonly prototypes = new Map<string, object>();
   readonly #families = new Map<object, number>();
-  readonly #byDigest = new Map<string, number>();
+  /** The definitions of each family. */
+  readonly #versions = new Map<number, number[]>();
   readonly #announced = new Set<string>();
 
   /** Defines the classes in the pass's graph, and packs the rest. */
@@ -47,9 +47,13 @@ export class Definitions {
       const group = reached.filter((other) => other.reaches.has(anchor));
       this.#define(pass, group, reached);
     }
-    markConstants(pass.graph, pass.functions);
-    const { manifest } = extract(pass.graph, [0], standIns(pass.graph, anchors));
-    return packManifest({ ...manifest, classes: [] });
+    const elsewhere = standIns(pass.graph, anchors);
+    const { manifest, numbers } = extract(pass.graph, [0], elsewhere);
+    const constant = new Uint8Array(manifest.shapeOf.length);
+    findConstants(pass.graph, pass.functions, (node) => elsewhere(node) !== undefined).forEach(
+      (flag, node) => numbers[node] >= 0 && (constant[numbers[node]] = flag),
+    );
+    return packManifest({ ...manifest, constant, classes: [] });
   }
 
   /** Has every executor load a package's module, for any of them may meet its classes in data. */
@@ -103,9 +107,10 @@ export class Definitions {
       name: whyNotCopyable(pass, prototype) ? undefined : classNameOf(prototype),
     }));
     const parcel = packManifest({ ...manifest, classes });
-    const digest = createHash('sha256').update(parcel).digest('base64');
-    if (!this.#byDigest.has(digest)) this.#byDigest.set(digest, this.parcels.push(parcel) - 1);
-    const definition = this.#byDigest.get(digest)!;
+    const versions = this.#versions.get(group[0].family) ?? [];
+    this.#versions.set(group[0].family, versions);
+    let definition = versions.findLast((it) => Buffer.compare(this.parcels[it], parcel) === 0);
+    if (definition === undefined) versions.push((definition = this.parcels.push(parcel) - 1));
     group.forEach((anchor, index) => {
       anchor.home = { definition, numbers };
       const id = classId(definition, classes[index]);

@@ -11,8 +11,8 @@ export interface Use extends Span {
   readonly name: string;
   /** The members that follow by name: `['b', 'c']` in `a.b.c[i]`. */
   readonly path: readonly string[];
-  /** What happens to the end of the path. `index` reads a computed member. */
-  readonly action: 'read' | 'index' | 'iterate' | 'call' | 'write';
+  /** What happens to the end of the path. `index` reads a computed member, and `change` writes one. */
+  readonly action: 'read' | 'index' | 'iterate' | 'call' | 'write' | 'change';
   /** Written as `{ a }`. */
   readonly shorthand: boolean;
   /** A string given as the first argument, if it is called. */
@@ -212,7 +212,8 @@ function useOf(identifier: Acorn.Identifier, parents: Map<Node, Node>): Use {
   else if (parent?.type === 'ForOfStatement' && parent.right === node) action = 'iterate';
   else if (parent?.type === 'BinaryExpression' && parent.operator === 'in') action = 'index';
   else if (parent?.type === 'MemberExpression' && parent.object === node) {
-    if (!isWritten(parent, parents) && !isCalled(parent)) action = 'index';
+    if (isWritten(parent, parents)) action = 'change';
+    else if (!isCalled(parent)) action = 'index';
   }
   const argument = parent?.type === 'CallExpression' ? literalText(parent.arguments[0]) : undefined;
   return { name, start, end, path, action, shorthand, argument };

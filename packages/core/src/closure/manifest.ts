@@ -61,8 +61,6 @@ export interface Surface {
   /** Any properties, by their flags. Three slots each: key, value or getter, setter. */
   attributes?: readonly number[];
   lock?: 'freeze' | 'preventExtensions';
-  /** Nothing can change the node, so all tasks may use one copy. */
-  constant?: boolean;
 }
 
 export type Shape = Form & Surface;
@@ -88,6 +86,8 @@ export interface Manifest {
   readonly starts: Int32Array;
   readonly slots: readonly unknown[];
   readonly linked: Uint8Array;
+  /** Marks the nodes that nothing can change, of which all tasks may use one copy. */
+  readonly constant?: Uint8Array;
   readonly classes: readonly DefinedClass[];
 }
 

@@ -50,11 +50,11 @@ export function pushSurface(
 /** Listing the keys of a longer array costs more than asking `inspect` whether it has others. */
 const FEW_ELEMENTS = 256;
 
-/** The keys of an array or typed array without holes, other than its indices and `length`. */
+/** The enumerable keys of an array or typed array without holes, other than its indices. */
 export function extraKeysOf(array: ArrayLike<unknown> & object): Key[] {
   if (array.length > FEW_ELEMENTS) {
     const options = { maxArrayLength: 0, depth: 0, customInspect: false, breakLength: Infinity };
     if (/\[ \.\.\. \d+ more items \]$/.test(inspect(array, options))) return [];
   }
-  return Reflect.ownKeys(array).slice(array.length + (Array.isArray(array) ? 1 : 0));
+  return Object.keys(array).slice(array.length);
 }

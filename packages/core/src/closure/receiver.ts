@@ -59,7 +59,8 @@ export class Receiver {
   async load<T>(parcel: Parcel): Promise<(revive?: Revive) => T> {
     await this.#learning;
     const kit = await this.#prepare(openManifest(parcel));
-    return (revive = this.#revive) => (new Assembly(kit, revive).run().at(-1) as [T])[0];
+    return (revive = this.#revive) =>
+      ((kit.constants?.at(-1) ?? new Assembly(kit, revive).run().at(-1)) as [T])[0];
   }
 
   readonly #revive: Revive = (handle) => this.options.revive(handle);
@@ -100,7 +101,7 @@ export class Receiver {
       if (shape.kind === 'reference') await this.#import(shape.reference);
       parts.push(this.#partFor(shape));
     }
-    return { manifest, parts, constants: new Map() };
+    return { manifest, parts };
   }
 
   #partFor(shape: Shape): unknown {

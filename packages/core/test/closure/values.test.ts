@@ -3,7 +3,6 @@ import { Socket } from 'node:net';
 import { PassThrough } from 'node:stream';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { openManifest } from '../../src/closure/manifest.js';
 import { SHIP } from '../../src/closure/parcel.js';
 import { link } from './link.js';
 
@@ -138,16 +137,59 @@ describe('captured values', () => {
     expect((await copy(use))()).toEqual(use());
   });
 
-  test('a table that is only read is made once, and any other for each task', async () => {
-    const constantsIn = (value) =>
-      openManifest(shipper.ship(value, 'f').parcel).shapes.filter((shape) => shape.constant).length;
-    const [words, weights, rows] = [new Set(['a']), Float64Array.of(1), new Map([[1, {}]])];
-    const read = (x) => [words.has(x), weights[0], rows.get(1)];
-    expect(constantsIn(read)).toBe(3);
-    expect(constantsIn([read, (x) => words.add(x), () => weights.buffer])).toBe(0);
-    expect(constantsIn([read, { words }, weights.subarray(0)])).toBe(0);
+  test('what code only reads is made once for all tasks', async () => {
+    const [words, weights, pattern] = [new Set(['a']), Float64Array.of(1), /a/];
+    const config = { limits: { top: 1 }, tags: Object.freeze(['b']) };
+    const score = (x) => weights[0] + config.limits.top + Number(pattern.test(x));
+    const read = (x) => [words.has(x), [x].map(score), config.tags];
     const make = await load(read);
-    expect([make()('a'), make()('b')]).toEqual([read('a'), read('b')]);
+    expect(make()).toBe(make());
+    expect(make()('a')).toEqual(read('a'));
+  });
+
+  test('what code might change never reaches the next task', async () => {
+    const bump = (target, key = 'n') => ++target[key];
+    const state = {
+      n: 0,
+      inner: { n: 0 },
+      up() {
+        return ++this.n;
+      },
+      get next() {
+        return ++this.n;
+      },
+    };
+    const [rows, byKey, typed] = [[{ n: 0 }], new Map([[1, { n: 0 }]]), Int32Array.of(0)];
+    const [frozen, sticky, key] = [Object.freeze({ inner: { n: 0 } }), /a/g, 'n'];
+    const bound = bump.bind(null, { n: 0 });
+    const counted = () => (counted.n = (counted.n ?? 0) + 1);
+    const keyed = () => (keyed[key] = (keyed[key] ?? 0) + 1);
+    for (const change of [
+      () => ++state.inner.n,
+      () => ++state[key],
+      () => bump(state),
+      () => bump(state.inner),
+      () => state.up(),
+      () => state.next,
+      () => rows.push(0) - 1,
+      () => ++rows[0].n,
+      () => ++rows.at(0).n,
+      () => {
+        for (const row of rows) return ++row.n;
+      },
+      () => ++byKey.get(1).n,
+      () => byKey.set(byKey.size + 1).size - 1,
+      () => ++typed[0],
+      () => ++new Int32Array(typed.buffer)[0],
+      () => bump(frozen.inner),
+      () => Number(sticky.test('a')),
+      () => bound(),
+      counted,
+      keyed,
+    ]) {
+      const make = await load(change);
+      expect([make()(), make()()], String(change)).toEqual([1, 1]);
+    }
   });
 
   test('capture is by value at the call, and each task gets a fresh copy', async () => {
