@@ -7,7 +7,7 @@ export type Maker = (early: unknown[]) => Generator<object, void, unknown[]>;
 
 /**
  * A manifest with, for each shape, what does not change from one copy to the next: a function's
- * maker, a scope's list of makers, an object's template, or a getter of the node's very value.
+ * maker, a scope's list of makers, an object's literal, or a getter of the node's very value.
  */
 export interface Kit {
   readonly manifest: Manifest;
@@ -16,6 +16,7 @@ export interface Kit {
   constants?: unknown[];
 }
 
+type Literal = (values: unknown[]) => object;
 type Callable = (...args: unknown[]) => unknown;
 
 /** Makes one fresh copy of the objects in a manifest. */
@@ -36,12 +37,23 @@ export class Assembly {
     const { constant, shapes, shapeOf } = manifest;
     for (let node = 0; node < shapeOf.length; node++) {
       if (constants && constant![node]) continue;
-      this.#fill(node, shapes[shapeOf[node]], this.#node(node) as object);
+      const shape = shapes[shapeOf[node]];
+      if (!this.#writeAsLiteral(node, shape)) this.#fill(node, shape, this.#node(node) as object);
     }
     if (!constants && constant?.includes(1)) {
       this.kit.constants = this.#nodes.map((value, node) => (constant[node] ? value : undefined));
     }
     return this.#nodes;
+  }
+
+  #writeAsLiteral(node: number, { kind, lock }: Shape): boolean {
+    const { shapeOf, starts } = this.kit.manifest;
+    const literal = kind === 'object' && (this.kit.parts[shapeOf[node]] as Literal | undefined);
+    if (!literal) return false;
+    const values = this.#slots(starts[node], starts[node + 1]);
+    if (this.#nodes[node]) return false; // A cycle has needed it already.
+    applyLock((this.#nodes[node] = literal(values)), lock);
+    return true;
   }
 
   /** In a cycle, a node is asked for before its turn. It is then made empty, and filled later. */
@@ -71,7 +83,7 @@ export class Assembly {
     const start = starts[node];
     switch (shape.kind) {
       case 'object':
-        return { ...(part as object | undefined) };
+        return {};
       case 'array':
         return [];
       case 'map':
@@ -137,10 +149,7 @@ export class Assembly {
     slot = end;
     if (shape.inherits) Object.setPrototypeOf(value, this.#slot(slot++) as object | null);
     const { keys, attributes } = shape;
-    if (keys && shape.kind === 'object') {
-      // The template has made each an own property, so no setter can run.
-      for (const key of keys) (value as Record<string, unknown>)[key] = this.#slot(slot++);
-    } else if (keys) {
+    if (keys) {
       const flags = ENUMERABLE | WRITABLE | CONFIGURABLE;
       for (const key of keys) define(value, key, flags, this.#slot(slot++));
     } else if (attributes) {
@@ -155,9 +164,13 @@ export class Assembly {
         slot += 3;
       }
     }
-    if (shape.lock === 'freeze') Object.freeze(value);
-    else if (shape.lock) Object.preventExtensions(value);
+    applyLock(value, shape.lock);
   }
+}
+
+function applyLock(value: object, lock: Shape['lock']): void {
+  if (lock === 'freeze') Object.freeze(value);
+  else if (lock) Object.preventExtensions(value);
 }
 
 function define(target: object, key: string, flags: number, value: unknown, set?: unknown): void {
@@ -172,6 +185,14 @@ function define(target: object, key: string, flags: number, value: unknown, set?
   );
 }
 
-/** An object with these keys. `JSON.parse` lays it out as V8 does a literal, for fast access. */
-export const templateOf = (keys: readonly string[]): object =>
-  JSON.parse(`{${keys.map((key) => `${JSON.stringify(key)}:null`).join()}}`) as object;
+/** V8 keeps an object with more properties than this as a hash table, however it is made. */
+const MAX_LITERAL_KEYS = 127;
+
+/** Makes plain objects with an object literal, so that V8 reads them as fast as their originals. */
+export function literalFor({ keys, inherits }: Shape): Literal | undefined {
+  if (!keys || inherits || keys.length > MAX_LITERAL_KEYS || keys.includes('__proto__')) {
+    return undefined;
+  }
+  const members = keys.map((key, index) => `${JSON.stringify(key)}:values[${index}]`);
+  return new Function('values', `return {${members.join()}}`) as Literal;
+}

@@ -20,9 +20,9 @@ const INTL_CLASSES = ['Collator', 'DateTimeFormat', 'DisplayNames', 'ListFormat'
 
 /** Describes objects whose state is their properties, or a built-in's known content. */
 export class DataCapture {
-  /** Records mostly come in a few shapes, found here by their first key. */
+  /** The shape of the last record with each first key: mostly that of the next one too. */
   readonly #records = new Map<string | symbol | undefined, Shape>();
-  readonly #bare = new Map<string, Shape>();
+  readonly #shapes = new Map<string, Shape>();
 
   constructor(private readonly graph: Graph) {}
 
@@ -41,7 +41,7 @@ export class DataCapture {
       if (shape?.keys![index] !== key) shape = undefined;
     }
     if (!Object.isExtensible(value)) return false;
-    if (!shape) this.#records.set(keys[0], (shape = { kind: 'object', keys: keys as string[] }));
+    if (!shape) this.#records.set(keys[0], (shape = this.#recordShape(keys as string[])));
     for (let index = 0; index < keys.length; index++) this.graph.push(values[index], keys[index]);
     this.graph.close(shape);
     return true;
@@ -97,12 +97,18 @@ export class DataCapture {
     const form: Form = kind?.form ?? { kind: 'object' };
     const inherited = prototype === (kind?.prototype ?? Object.prototype) ? undefined : prototype;
     const properties = kind?.properties ?? propertiesOf(value);
-    if (inherited === undefined && properties.length === 0 && Object.isExtensible(value)) {
-      if (!this.#bare.has(form.kind)) this.#bare.set(form.kind, form);
-      this.graph.close(this.#bare.get(form.kind)!);
-    } else {
-      this.graph.close({ ...form, ...pushSurface(this.graph, value, properties, inherited) });
-    }
+    const surface = pushSurface(this.graph, value, properties, inherited);
+    const { inherits, lock, keys, attributes } = surface;
+    const isBare = !(inherits || lock || keys || attributes);
+    const name = isBare ? form.kind : JSON.stringify([form.kind, surface]);
+    if (!this.#shapes.has(name)) this.#shapes.set(name, { ...form, ...surface });
+    this.graph.close(this.#shapes.get(name)!);
+  }
+
+  #recordShape(keys: string[]): Shape {
+    const name = JSON.stringify(keys);
+    if (!this.#shapes.has(name)) this.#shapes.set(name, { kind: 'object', keys });
+    return this.#shapes.get(name)!;
   }
 
   #array(array: unknown[]): Kind {

@@ -86,7 +86,7 @@ export function captureFunction(
     late.push(...importTools(pass, syntax, remains, edits, location));
     noteLoads(pass, syntax, location);
     const owner = packageOfUrl(scripts.urlOf(location));
-    if (owner) checkPackageClosure(pass, owner, variables);
+    if (owner) checkPackageClosure(pass, owner, variables, location);
     else warnOfAssignments(pass, syntax, variables);
   }
 

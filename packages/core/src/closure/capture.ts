@@ -15,6 +15,7 @@ import { SHIP, type Handle } from './parcel.js';
 import { Pass, type Knowledge } from './pass.js';
 import { recipeOf } from './portable.js';
 import { propertiesOf, pushSurface } from './properties.js';
+import { referenceTo } from './references.js';
 import { writeCode } from './shared-variables.js';
 import { remakeNodeFunction, takeFromClass } from './special-functions.js';
 
@@ -141,7 +142,7 @@ class Walk {
 
   #object(object: object): void {
     const { pass } = this;
-    const reference = pass.loaded.referenceTo(object);
+    const reference = referenceTo(pass, object);
     if (reference) return this.#reference(reference);
     const prototype = Object.getPrototypeOf(object) as object | null;
     const constructor = Object.hasOwn(object, 'constructor') ? constructorOf(object) : undefined;
@@ -182,7 +183,7 @@ class Walk {
   #prototype(prototype: object, constructor: object): void {
     const { pass } = this;
     const source = sourceOf(constructor);
-    const reference = pass.loaded.referenceTo(constructor) ?? pass.loaded.globalNamed(constructor);
+    const reference = referenceTo(pass, constructor) ?? pass.loaded.globalNamed(constructor);
     if (reference) {
       return this.#reference({ ...reference, path: [...reference.path, 'prototype'] });
     }
@@ -217,7 +218,7 @@ class Walk {
     // The commonest parcel is one small function, for which the index need not be built.
     const atRoot = this.#graph.current === 1 && !isNative(source) && syntaxOf(source);
     if (!(atRoot && atRoot.form === 'arrow' && standsAlone(atRoot))) {
-      const reference = pass.loaded.referenceTo(fn) ?? pass.loaded.globalNamed(fn);
+      const reference = referenceTo(pass, fn) ?? pass.loaded.globalNamed(fn);
       if (reference) return this.#reference(reference);
     }
     if (isNative(source)) return this.#native(fn);

@@ -1,3 +1,4 @@
+import { createRequire, Module } from 'node:module';
 import { types } from 'node:util';
 import type { MemberPath, ModuleName, Reference } from './manifest.js';
 
@@ -12,6 +13,8 @@ interface Entry {
   readonly key?: string | symbol;
   readonly depth: number;
 }
+
+const require = createRequire(import.meta.url);
 
 /** Deep enough for `default.Class.prototype.method`. */
 const MAX_DEPTH = 4;
@@ -39,6 +42,7 @@ export class ExportIndex {
   add(module: IndexedModule, exports: unknown, getters = false): void {
     const queue: [object, Entry][] = [];
     const offer = (value: unknown, entry: Entry) => {
+      if (!types.isProxy(value) && value instanceof Module) return; // It leads to the user's code.
       const known = this.#entries.get(value);
       if (known && !isBetter(entry, known)) return;
       if (isNamedByPlace(value, entry)) this.#entries.set(value, entry);
@@ -57,6 +61,8 @@ export class ExportIndex {
       for (const key of keys) {
         if (typeof key === 'symbol' && Symbol.keyFor(key) === undefined) continue;
         if (typeof holder === 'function' && FUNCTION_KEYS.has(key)) continue;
+        // Node's private members, such as `Module._cache`, lead to all of the user's code.
+        if (module.owner === undefined && String(key).startsWith('_')) continue;
         const value = memberOf(holder, key, call);
         if (isObject(value) || typeof value === 'symbol') {
           offer(value, { module, parent, key, depth: parent.depth + 1 });
@@ -108,6 +114,7 @@ const hasMembers = (value: object): boolean =>
   !types.isProxy(value) &&
   !ArrayBuffer.isView(value) &&
   (!Array.isArray(value) || value === Array.prototype) &&
+  value !== require.cache &&
   value !== globalThis &&
   value !== process &&
   value !== process.env;

@@ -1,16 +1,18 @@
+import { types } from 'node:util';
 import { privateMemberOf } from './class-body.js';
 import { sourceOf, syntaxOf, isNative } from './function-syntax.js';
 import { builtinReason, chainOf, constructorOf, privateStateReason } from './hidden-state.js';
 import { scopeOf } from './captured-variables.js';
 import { packageOfUrl } from './packages.js';
 import type { Pass } from './pass.js';
-import { types } from 'node:util';
+import { referenceTo } from './references.js';
 
 /** Built-in classes whose content `DataCapture` copies, or that have none. */
 const COPIED = /^(Object|Array|Map|Set|Date|RegExp|\w*Error|\w+\d+(Clamped)?Array|Buffer)$/;
 
-function isNodes({ loaded, inspector, scripts }: Pass, prototype: object): boolean {
-  if (loaded.referenceTo(prototype)) return loaded.ownerOf(prototype) === undefined;
+function isNodes(pass: Pass, prototype: object): boolean {
+  const { loaded, inspector, scripts } = pass;
+  if (referenceTo(pass, prototype)) return loaded.ownerOf(prototype) === undefined;
   const constructor = constructorOf(prototype);
   if (!constructor) {
     // Iterators and generators have no constructor, only native methods.

@@ -147,7 +147,8 @@ export class LoadedModules {
   }
 
   #add(module: IndexedModule, exports: unknown): void {
-    this.#exports.set(`${module.loader} ${module.url}`, exports);
+    const key = `${module.loader} ${module.url}`;
+    if (!this.#exports.has(key)) this.#exports.set(key, exports);
     this.#index.add(module, exports);
   }
 }

@@ -1,8 +1,8 @@
 import { fileURLToPath } from 'node:url';
-import { isUniversal, type CapturedVariable } from './captured-variables.js';
+import type { CapturedVariable } from './captured-variables.js';
 import { Refusal } from './graph.js';
 import { classNameOf } from './hidden-state.js';
-import { loadedModules } from './loaded-modules.js';
+import type { Location } from './inspector.js';
 import { isFiresteel, packageOfUrl, type Package } from './packages.js';
 import type { Pass } from './pass.js';
 
@@ -13,20 +13,21 @@ export function checkPackageClosure(
   pass: Pass,
   owner: Package,
   variables: readonly CapturedVariable[],
+  location: Location,
 ): void {
   if (isFiresteel(owner)) return;
   pass.madeByPackage.set(pass.graph.current, owner.name);
-  for (const { name, value, assigned, depth, scope } of variables) {
-    if (depth > 0 || isUniversal(scope)) continue;
-    if (assigned) {
-      throw new Refusal('is state of the whole package, which a copy would split in two.', {
-        variable: name,
-      });
-    }
-    const isPrivateSymbol = typeof value === 'symbol' && Symbol.keyFor(value) === undefined;
-    if (isPrivateSymbol && !loadedModules.referenceTo(value)) {
-      throw new Refusal('is a symbol that the package keeps to itself.', { variable: name });
-    }
+  for (const { name, value, assigned } of variables) {
+    const isPrivateSymbol =
+      typeof value === 'symbol' &&
+      Symbol.keyFor(value) === undefined &&
+      !pass.loaded.referenceTo(value);
+    if (!assigned && !isPrivateSymbol) continue;
+    if (!pass.scripts.syntaxAround(location).declarationOf(name, location)?.topLevel) continue;
+    const reason = assigned
+      ? 'is state of the whole package, which a copy would split in two.'
+      : 'is a symbol that the package keeps to itself.';
+    throw new Refusal(reason, { variable: name });
   }
 }
 

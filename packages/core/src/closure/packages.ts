@@ -29,7 +29,7 @@ function describe(directory: string): Description | undefined {
   return description;
 }
 
-export const isFiresteel = ({ name }: Package): boolean =>
+export const isFiresteel = ({ name }: Pick<Package, 'name'>): boolean =>
   name === 'firesteel' || name.startsWith('@firesteel/');
 
 function installedPackage(file: string): Package | undefined {

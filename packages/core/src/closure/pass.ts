@@ -18,6 +18,8 @@ export class Knowledge {
   readonly symbols = new Map<symbol, number>();
   /** Plain functions that have been seen to have instances. */
   readonly constructors = new WeakSet<object>();
+  /** For what a package's exports lead to: whether it is the user's own all the same. */
+  readonly planted = new WeakMap<object, boolean>();
   /** By prototype: why its instances cannot be copied, or `undefined` if they can. */
   readonly verdicts = new WeakMap<object, string | undefined>();
 }

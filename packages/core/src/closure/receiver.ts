@@ -1,14 +1,13 @@
 import { createRequire } from 'node:module';
-import { fileURLToPath } from 'node:url';
 import { runInThisContext } from 'node:vm';
 import { FiresteelError } from '../errors.js';
 import type { ClassTable } from '../serialization/class-table.js';
-import { Assembly, templateOf, type Kit } from './assembly.js';
-import { ExportIndex, follow, isObject } from './export-index.js';
-import { GLOBAL } from './globals.js';
+import { Assembly, literalFor, type Kit } from './assembly.js';
+import { ExecutorModules } from './executor-modules.js';
+import { isObject } from './export-index.js';
 import { seemsCopyable } from './hidden-state.js';
 import { classId, openManifest, packageClassId, parsePackageClassId } from './manifest.js';
-import type { Code, DefinedClass, Manifest, ModuleName, Reference, Shape } from './manifest.js';
+import type { Code, DefinedClass, Manifest, Reference, Shape } from './manifest.js';
 import { importFor, importMetaFor } from './module-tools.js';
 import type { Handle, Parcel } from './parcel.js';
 
@@ -23,7 +22,8 @@ export interface ReceiverOptions {
 /** Executors that live long must not keep the code of every job. */
 const CACHED_SCRIPTS = 2048;
 
-const require = createRequire(import.meta.url);
+/** Data with more shapes than this uses its keys as values. Code for each would not pay. */
+const MAX_LITERALS = 512;
 
 /** Opens parcels on an executor, and keeps the classes that they share. */
 export class Receiver {
@@ -38,10 +38,7 @@ export class Receiver {
   readonly #ids = new Map<object, string | undefined>();
   /** The prototypes of each class's versions. */
   readonly #families = new Map<number, object[]>();
-  /** By the driver's `loader url`. */
-  readonly #exports = new Map<string, unknown>();
-  readonly #unindexed: ModuleName[] = [];
-  readonly #index = new ExportIndex();
+  readonly #modules = new ExecutorModules((url) => this.options.resolveModule?.(url) ?? url);
   readonly #symbols = new Map<number, symbol>();
   readonly #scripts = new Map<string, unknown>();
 
@@ -97,9 +94,11 @@ export class Receiver {
 
   async #prepare(manifest: Manifest): Promise<Kit> {
     const parts: unknown[] = [];
+    let literals = 0;
     for (const shape of manifest.shapes) {
-      if (shape.kind === 'reference') await this.#import(shape.reference);
-      parts.push(this.#partFor(shape));
+      if (shape.kind === 'reference') await this.#modules.load(shape.reference);
+      const skipped = shape.kind === 'object' && ++literals > MAX_LITERALS;
+      parts.push(skipped ? undefined : this.#partFor(shape));
     }
     return { manifest, parts };
   }
@@ -108,7 +107,7 @@ export class Receiver {
     const always = (value: unknown) => () => value;
     switch (shape.kind) {
       case 'object':
-        return shape.keys && templateOf(shape.keys);
+        return literalFor(shape);
       case 'function':
       case 'scope':
         return typeof shape.code === 'number' ? undefined : this.#compile(shape.code);
@@ -120,11 +119,11 @@ export class Receiver {
         if (!this.#symbols.has(shape.id)) this.#symbols.set(shape.id, Symbol(shape.description));
         return always(this.#symbols.get(shape.id));
       case 'require':
-        return always(createRequire(this.#localUrl(shape.url)));
+        return always(createRequire(this.#modules.localUrl(shape.url)));
       case 'import':
-        return always(importFor(this.#localUrl(shape.url)));
+        return always(importFor(this.#modules.localUrl(shape.url)));
       case 'meta':
-        return always(importMetaFor(this.#localUrl(shape.url)));
+        return always(importMetaFor(this.#modules.localUrl(shape.url)));
       default:
         return undefined;
     }
@@ -139,32 +138,9 @@ export class Receiver {
     return this.#scripts.get(key);
   }
 
-  #localUrl(url: string): string {
-    return url.startsWith('file:') ? (this.options.resolveModule?.(url) ?? url) : url;
-  }
-
-  async #import({ url, loader }: ModuleName): Promise<void> {
-    const key = `${loader} ${url}`;
-    if (this.#exports.has(key)) return;
-    const local = this.#localUrl(url);
-    try {
-      let exports: unknown = globalThis;
-      if (loader === 'import') exports = await import(/* @vite-ignore */ local);
-      else if (url.startsWith('file:')) exports = require(fileURLToPath(local));
-      else if (url !== GLOBAL.url) exports = require(url);
-      this.#exports.set(key, exports);
-    } catch (cause) {
-      throw new FiresteelError(
-        'ERR_MISSING_PACKAGE',
-        `An executor cannot load ${local}, which a function uses: ${(cause as Error)?.message}`,
-        { cause },
-      );
-    }
-    if (url.startsWith('file:')) this.#unindexed.push({ url, loader });
-  }
-
-  #member({ url, loader, path }: Reference): unknown {
-    const value = follow(this.#exports.get(`${loader} ${url}`), path);
+  #member(reference: Reference): unknown {
+    const { url, path } = reference;
+    const value = this.#modules.valueAt(reference);
     if (value !== undefined) return value;
     throw new FiresteelError(
       'ERR_CANNOT_SHIP',
@@ -175,11 +151,7 @@ export class Receiver {
 
   #idOf(prototype: object): string | undefined {
     if (this.#ids.has(prototype)) return this.#ids.get(prototype);
-    for (const module of this.#unindexed.splice(0)) {
-      const exports = this.#exports.get(`${module.loader} ${module.url}`);
-      this.#index.add({ ...module, owner: module.url }, exports);
-    }
-    const reference = this.#index.referenceTo(prototype);
+    const reference = this.#modules.referenceTo(prototype);
     if (!reference) return undefined;
     this.#ids.set(prototype, seemsCopyable(prototype) ? packageClassId(reference) : undefined);
     return this.#ids.get(prototype);
@@ -189,8 +161,7 @@ export class Receiver {
     const defined = this.#defined.get(id);
     if (defined) return this.#definitions[defined.definition]()[defined.node] as object;
     const named = parsePackageClassId(id);
-    const prototype =
-      named && follow(this.#exports.get(`${named.loader} ${named.url}`), named.path);
+    const prototype = named && this.#modules.valueAt(named);
     return isObject(prototype) ? prototype : undefined;
   }
 }

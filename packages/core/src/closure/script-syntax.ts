@@ -1,4 +1,4 @@
-import type { Scope, ScopeManager } from 'eslint-scope';
+import type { ScopeManager } from 'eslint-scope';
 import type { Location } from './inspector.js';
 import { childrenOf, parse, scopesOf, type Node } from './syntax-tree.js';
 
@@ -44,11 +44,11 @@ export class ScriptSyntax {
     // The location lies in the function itself, or in a class's constructor, which may use the name.
     const own = around.findLastIndex(({ type }) => /Function|^Class(Decl|Expr)/.test(type));
     for (const node of around.slice(0, own).reverse()) {
-      const scope = this.#scopes.acquire(node as never, true);
-      const variable = scope?.set.get(name);
-      if (!scope || !variable) continue;
+      const variable = this.#scopes.acquire(node as never, true)?.set.get(name);
+      if (!variable) continue;
       const imported = variable.defs[0]?.type === 'ImportBinding';
-      return { position: node.start, topLevel: isTopLevel(scope), imported };
+      const topLevel = around.slice(0, around.indexOf(node) + 1).every(runsOnce);
+      return { position: node.start, topLevel, imported };
     }
     return undefined;
   }
@@ -65,8 +65,14 @@ export class ScriptSyntax {
   }
 }
 
-function isTopLevel(scope: Scope): boolean {
-  // Vite runs a module as a block in a function.
-  const isVites = (outer: Scope | null) => outer?.set.has('__vite_ssr_import__') === true;
-  return scope.block.type === 'Program' || isVites(scope) || isVites(scope.upper);
+/** Whether what a node holds runs once each time that the code around the node does. */
+function runsOnce(node: Node, index: number, around: Node[]): boolean {
+  if (/^(For|While|DoWhile|Class)/.test(node.type)) return false;
+  if (!('params' in node)) return true;
+  // Loaders wrap a module in a function: tsx calls it on the spot, and Vite passes it an importer.
+  const parent = around[index - 1];
+  return (
+    (parent.type === 'CallExpression' && parent.callee === node) ||
+    node.params.some((param) => param.type === 'Identifier' && param.name === '__vite_ssr_import__')
+  );
 }

@@ -23,11 +23,17 @@ export class Scripts {
   constructor(private readonly inspector: Inspector) {}
 
   /** A `file:` or `node:` URL, or whatever name the script was given. */
-  urlOf({ scriptId }: Location): string {
-    if (!this.#urls.has(scriptId)) this.#learn(this.inspector.callingScripts());
-    if (!this.#urls.has(scriptId)) this.#learn(this.inspector.allScripts());
+  urlOf(location: Location): string {
+    const { scriptId } = location;
+    if (this.urlAtHand(location) === undefined) this.#learn(this.inspector.allScripts());
     if (!this.#urls.has(scriptId)) this.#urls.set(scriptId, '');
     return this.#urls.get(scriptId)!;
+  }
+
+  /** Undefined where only the debugger could tell. */
+  urlAtHand({ scriptId }: Location): string | undefined {
+    if (!this.#urls.has(scriptId)) this.#learn(this.inspector.callingScripts());
+    return this.#urls.get(scriptId);
   }
 
   /** What `import` and `require` resolve against. Code that was typed in uses the working directory. */

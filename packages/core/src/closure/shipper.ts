@@ -8,6 +8,7 @@ import { loadedModules } from './loaded-modules.js';
 import { packageClassId, parsePackageClassId } from './manifest.js';
 import type { Parcel } from './parcel.js';
 import { Knowledge, Pass } from './pass.js';
+import { referenceTo } from './references.js';
 
 /** Turns values, with all that their functions use, into parcels. One for each context. */
 export class Shipper {
@@ -76,7 +77,7 @@ export class Shipper {
     const label = `the class ${classNameOf(prototype)}`;
     const probe = new Pass(this.#knowledge, label);
     if (whyNotCopyable(probe, prototype)) return undefined;
-    const reference = probe.loaded.referenceTo(prototype);
+    const reference = referenceTo(probe, prototype);
     if (reference) {
       if (!reference.url.startsWith('file:')) return undefined;
       this.#modules.add(reference.url);

@@ -1,0 +1,3 @@
+const seen = new WeakMap();
+
+exports.build = () => (seen.has(exports) ? '' : 'cjs');

@@ -1,0 +1,3 @@
+const seen = new WeakMap();
+
+export const build = () => (seen.has(build) ? '' : 'esm');
