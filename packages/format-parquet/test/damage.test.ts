@@ -45,6 +45,10 @@ const ALL_DEFINED = [2, 0, 0, 0, 6, 1];
 describe('what other writers get wrong, and is read all the same', () => {
   test.each([
     ['a dictionary offset of 0', withChunk({ field_11: 0n })],
+    [
+      'an annotation that its type cannot have',
+      editFooter(sound, (footer) => (footer.field_2[1].field_10 = { field_14: {} })),
+    ],
     ['a total of 0 rows', editFooter(sound, (footer) => (footer.field_3 = 0n))],
     ['a chunk size that leaves out a header', withChunk({ field_7: 20n })],
     [

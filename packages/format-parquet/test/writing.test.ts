@@ -85,6 +85,7 @@ test('records of any nested schema come back equal', async () => {
 test('many pages, with a dictionary that fills up, read as hyparquet reads them', async () => {
   const rows = Array.from({ length: 50_000 }, (_, i) => ({
     text: i < 21_000 ? `${i % 9}` : `${i}`.padEnd(50),
+    id: BigInt(i % 6000) << 40n,
     zero: i === 30_000 ? -0 : 0,
     sparse: i % 3000 < 2500 ? BigInt(i % 700) : null,
     list: Array(i % 4).fill(i),

@@ -1,5 +1,6 @@
 import type { formatKit } from '@firesteel/core';
-import { converter, copyOf, type Convert, type Vector } from './conversion.js';
+import { converter, type Convert, type Vector } from './conversion.js';
+import { Dictionary } from './dictionary.js';
 import { storedValues } from './encodings.js';
 import { inColumn, malformed } from './faults.js';
 import type { Chunk } from './footer.js';
@@ -24,11 +25,8 @@ export class ColumnReader {
   #unfetched: number;
   #page!: Page;
   #take?: (count: number) => Vector;
-  #dictionary?: Float64Array | unknown[];
-  #copies = false;
+  #dictionary?: Dictionary;
   #convert?: Convert;
-  #indexes?: Int32Array;
-  #doubles?: Float64Array;
 
   constructor(
     readonly chunk: Chunk,
@@ -106,11 +104,8 @@ export class ColumnReader {
       const all = convert(
         storedValues(encoding, page.values, this.leaf, page.entries)(page.entries),
       );
-      const floats = all instanceof Float64Array || all instanceof Float32Array;
-      const entries = floats ? new Float64Array(all) : Array.from(all);
-      this.#copies = !floats && (entries as unknown[]).some((entry) => typeof entry === 'object');
-      if (this.#copies) this.copiedBytes = page.values.length / page.entries;
-      this.#dictionary = entries;
+      this.#dictionary = new Dictionary(all, SLICE);
+      if (this.#dictionary.copies) this.copiedBytes = page.values.length / page.entries;
       return;
     }
     if (page.entries > this.#unfetched)
@@ -136,18 +131,7 @@ export class ColumnReader {
     const dictionary = this.#dictionary;
     if (!dictionary) throw malformed('its dictionary is missing');
     const decoder = new HybridDecoder(values.subarray(1), values[0]);
-    const indexes = (this.#indexes ??= new Int32Array(SLICE));
-    return (count) => {
-      decoder.read(indexes, count);
-      for (let i = 0; i < count; i++) {
-        if (indexes[i] >>> 0 >= dictionary.length)
-          throw malformed('an index is past its dictionary');
-      }
-      if (Array.isArray(dictionary)) return lookUp(dictionary, indexes, count, this.#copies);
-      const doubles = (this.#doubles ??= new Float64Array(SLICE));
-      for (let i = 0; i < count; i++) doubles[i] = dictionary[indexes[i]];
-      return doubles.subarray(0, count);
-    };
+    return (count) => dictionary.lookUp(decoder, count);
   }
 
   /** A file system's own errors pass unchanged. */
@@ -156,11 +140,4 @@ export class ColumnReader {
     const ours = name !== 'AbortError' && /^ERR_(BAD_INPUT|LIMIT|OUT_OF_RANGE|BUFFER)/.test(code);
     throw ours ? inColumn(this.leaf.path, error) : error;
   }
-}
-
-function lookUp(dictionary: unknown[], indexes: Int32Array, count: number, copy: boolean): Vector {
-  const values = new Array<unknown>(count);
-  if (copy) for (let i = 0; i < count; i++) values[i] = copyOf(dictionary[indexes[i]]);
-  else for (let i = 0; i < count; i++) values[i] = dictionary[indexes[i]];
-  return values;
 }

@@ -2,7 +2,6 @@ import { isAscii } from 'node:buffer';
 import { PreciseDate, type formatKit } from '@firesteel/core';
 import { parseFloat16 } from 'hyparquet/src/convert.js';
 import type { Slices, Stored } from './encodings.js';
-import { unsupported } from './faults.js';
 import type { LeafType } from './leaf-type.js';
 
 /** One column's values for some rows. Numbers stay in typed arrays until they are put in a row. */
@@ -17,8 +16,6 @@ const SHORT_TEXT = 64;
 /** From a column's physical values to the ones that users get. */
 export function converter({ physical, meaning }: LeafType, values: formatKit.ValueMaker): Convert {
   switch (meaning.is) {
-    case 'unreadable':
-      throw unsupported(`It holds ${meaning.what}`);
     case 'text':
       return (stored) => texts(stored as Slices, values);
     case 'uuid':

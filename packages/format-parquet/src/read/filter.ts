@@ -133,7 +133,6 @@ function orderOf(column: string, { physical, meaning }: LeafType): Order<unknown
   const text = (value: unknown): string => (typeof value === 'string' ? value : fit.string(value));
   switch (meaning.is) {
     case 'duration':
-    case 'unreadable':
       throw badFilter(`The values of the column ${preview(column)} have no order.`);
     case 'text':
       return { key: text, compare: compareText };

@@ -41,6 +41,11 @@ export class HybridDecoder {
   }
 
   #nextRun(): void {
+    // Values of no bits are all 0, and some writers store no runs for them.
+    if (this.width === 0) {
+      this.#left = 2 ** 29;
+      return;
+    }
     let header = 0;
     for (let shift = 0, byte = 0x80; byte >= 0x80; shift += 7) {
       if (shift > 28) throw malformed('the length of a run has more than 32 bits');

@@ -9,8 +9,8 @@ export type Meaning =
   | { readonly is: 'raw' | 'unsigned' | 'text' | 'uuid' | 'float16' | 'date' | 'duration' }
   | { readonly is: 'decimal'; readonly scale: number }
   | { readonly is: 'time' | 'timestamp'; readonly unit: formatKit.TimeUnit }
-  /** Refused only if the column is read. */
-  | { readonly is: 'unreadable'; readonly what: string };
+  /** An annotation that we do not know. As the format asks, values are raw and bounds unused. */
+  | { readonly is: 'opaque' };
 
 export interface LeafType {
   readonly physical: ParquetType;
@@ -29,12 +29,18 @@ export function leafType(element: Struct, binaryAsString: boolean): LeafType {
   if (physical === 'FIXED_LEN_BYTE_ARRAY' && width === 0) throw malformed('a fixed length is 0');
   if (physical === 'INT96') return { physical, width, meaning: { is: 'timestamp', unit: 'nanos' } };
 
-  const meaning = logicalMeaning(element[10] ?? []) ??
+  const logical: Struct | undefined = element[10];
+  // Number 11 marks a column of nulls.
+  const unknown = logical && !logical[11];
+  const meaning = logicalMeaning(logical ?? []) ??
     convertedMeaning(element) ?? {
-      is: binaryAsString && physical === 'BYTE_ARRAY' ? 'text' : 'raw',
+      is: unknown ? 'opaque' : binaryAsString && physical === 'BYTE_ARRAY' ? 'text' : 'raw',
     };
-  if (canHold(physical, width, meaning)) return { physical, width, meaning };
-  return { physical, width, meaning: { is: 'unreadable', what: `${meaning.is} in ${physical}` } };
+  return {
+    physical,
+    width,
+    meaning: canHold(physical, width, meaning) ? meaning : { is: 'opaque' },
+  };
 }
 
 function logicalMeaning(logical: Struct): Meaning | undefined {
@@ -45,7 +51,7 @@ function logicalMeaning(logical: Struct): Meaning | undefined {
   if (logical[7] || logical[8]) {
     const units: Struct = (logical[7] ?? logical[8])[2] ?? [];
     const unit = (['millis', 'micros', 'nanos'] as const).find((_, index) => units[index + 1]);
-    if (!unit) return { is: 'unreadable', what: 'time in an unknown unit' };
+    if (!unit) return { is: 'opaque' };
     return { is: logical[7] ? 'time' : 'timestamp', unit };
   }
   if (logical[10]) return { is: logical[10][2] === false ? 'unsigned' : 'raw' };
@@ -72,7 +78,7 @@ function canHold(physical: ParquetType, width: number, { is }: Meaning): boolean
   const bytes = physical.endsWith('BYTE_ARRAY');
   return {
     raw: true,
-    unreadable: true,
+    opaque: true,
     unsigned: integer,
     time: integer,
     date: physical === 'INT32',

@@ -31,7 +31,7 @@ function boundsOf(
 ): Summary['bounds'] {
   const { 1: oldMax, 2: oldMin, 5: max, 6: min, 7: maxIsExact, 8: minIsExact } = statistics;
   const inBytes = leaf.physical.endsWith('BYTE_ARRAY');
-  if (leaf.physical === 'INT96') return undefined;
+  if (leaf.physical === 'INT96' || leaf.meaning.is === 'opaque') return undefined;
   if (inBytes && leaf.meaning.is === 'decimal') {
     // A shortened number is another number. Before Arrow 4, the C++ library compared these wrongly.
     const shortened = maxIsExact === false || minIsExact === false;
