@@ -11,7 +11,7 @@ const coreLayers = [
   ['driver'],
   ['scheduler'],
   ['executor'],
-  ['shuffle'],
+  ['shuffle', 'statistics'],
   ['storage', 'io'],
   ['closure', 'keys'],
   ['serialization'],

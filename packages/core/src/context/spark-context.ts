@@ -1,9 +1,14 @@
 import { SHIP } from '../closure/parcel.js';
+import type { ActionOptions } from '../driver/action.js';
 import { Driver } from '../driver/driver.js';
 import type { Listener } from '../driver/event-stream.js';
 import { checkSettings, type ContextOptions } from '../driver/settings.js';
 import type { Accumulator, AccumulatorOperations, Broadcast } from '../driver/shared-variables.js';
+import type { StatusTracker } from '../driver/status-tracker.js';
+import { FiresteelError } from '../errors.js';
+import type { Records } from '../executor/records.js';
 import { binaryRecordsInput } from '../io/binary-records.js';
+import { checkpointInput, type CheckpointReadOptions } from '../io/checkpoint-format.js';
 import type { FileReadOptions } from '../io/file-input.js';
 import type { InputFormat, Paths } from '../io/formats.js';
 import { namedInput } from '../io/named-format.js';
@@ -13,9 +18,13 @@ import type { JsonReadOptions } from '../io/options/json.js';
 import type { ObjectFileReadOptions } from '../io/options/object-file.js';
 import type { ParquetReadOptions } from '../io/options/parquet.js';
 import type { SequenceFileReadOptions } from '../io/options/sequence-file.js';
+import { childOf } from '../io/paths/path.js';
 import { textInput, type TextReadOptions } from '../io/text-input.js';
 import { binaryFilesInput, wholeTextInput, type WholeTextReadOptions } from '../io/whole-files.js';
-import { RDD, type Inferred } from '../rdd/rdd.js';
+import { badArgument } from '../options.js';
+import { applyToPartitions } from '../rdd/actions.js';
+import { nodeOf, RDD, type Inferred } from '../rdd/rdd.js';
+import { union } from '../rdd/sets.js';
 import * as sources from '../rdd/sources.js';
 
 /** The way in: it makes RDDs and shared variables, and owns the executors that compute them. */
@@ -55,11 +64,34 @@ export class SparkContext implements AsyncDisposable {
     return new RDD(sources.range(this.#driver, from, to, step, numSlices));
   }
 
+  /** An RDD with no partitions. */
+  emptyRDD<T = never>(): RDD<T> {
+    return new RDD(union(this.#driver, 'emptyRDD', []));
+  }
+
+  /** The records of all these RDDs, duplicates included. */
+  union<T>(rdds: readonly RDD<T>[]): RDD<T>;
+  union<T>(...rdds: RDD<T>[]): RDD<T>;
+  union(...rdds: unknown[]): RDD<unknown> {
+    const nodes = rdds.flat().map((rdd) => nodeOf('union', rdd));
+    return new RDD(union(this.#driver, 'union', nodes));
+  }
+
   // Reading
 
   /** An RDD with one partition for each of the format's splits. */
   read<T, Split>(format: InputFormat<T, Split>): RDD<T> {
     return this.#read('read', format);
+  }
+
+  /** `read`, under one of Spark's names for it. */
+  hadoopRDD<T, Split>(format: InputFormat<T, Split>): RDD<T> {
+    return this.#read('hadoopRDD', format);
+  }
+
+  /** `read`, under one of Spark's names for it. */
+  newAPIHadoopRDD<T, Split>(format: InputFormat<T, Split>): RDD<T> {
+    return this.#read('newAPIHadoopRDD', format);
   }
 
   /** The lines of files, directories or globs, decompressed by their extensions. */
@@ -130,7 +162,43 @@ export class SparkContext implements AsyncDisposable {
     return this.#read('parquetFile', namedInput(plugins, 'parquet', paths, readOptions(options)));
   }
 
+  // Storage
+
+  /** Where `checkpoint` saves: a directory that every executor can reach, on any file system. */
+  setCheckpointDir(path: string): void {
+    if (typeof path !== 'string' || path === '') {
+      throw badArgument('The checkpoint directory', 'a path', path);
+    }
+    this.#driver.checkpointDir = childOf(path, crypto.randomUUID());
+  }
+
+  /** This context's own directory inside the one that was set. */
+  getCheckpointDir(): string | undefined {
+    return this.#driver.checkpointDir;
+  }
+
+  /** A checkpoint that any program wrote, by the path that its `getCheckpointFile` gave. */
+  checkpointFile<T = unknown>(path: string, options: CheckpointReadOptions = {}): RDD<T> {
+    return this.#read('checkpointFile', checkpointInput(path, options) as InputFormat<T>);
+  }
+
+  /** The RDDs that are persisted, by id. */
+  getPersistentRDDs(): Map<number, RDD<unknown>> {
+    const rdds = [...this.#driver.persisted.values()].flatMap((rdd) => rdd.deref() ?? []);
+    return new Map((rdds as RDD<unknown>[]).map((rdd) => [rdd.id, rdd]));
+  }
+
   // Shared variables
+
+  /** Copies a file to every executor, where `SparkFiles.get(name)` finds it. Later jobs wait for it. */
+  addFile(path: string, options?: { recursive?: boolean }): Promise<void> {
+    return this.#driver.files.add(path, options);
+  }
+
+  /** The paths that `addFile` has read. */
+  listFiles(): string[] {
+    return this.#driver.files.paths;
+  }
 
   /** Sends a copy of a value to each executor once, where a captured one is copied for each task. */
   broadcast<T>(value: T): Broadcast<T> {
@@ -151,7 +219,25 @@ export class SparkContext implements AsyncDisposable {
     return this.#driver.variables.accumulator(initial, operations);
   }
 
-  // Watching and cancelling jobs
+  // Running, watching and cancelling jobs
+
+  /** Calls `f` with the records of each partition, or of these, and gives its results in order. */
+  runJob<T, U>(
+    rdd: RDD<T>,
+    f: (records: Records<T>) => U | PromiseLike<U>,
+    partitions?: Iterable<number>,
+    options?: ActionOptions,
+  ): Promise<U[]> {
+    return this.#driver.act('runJob', options, (action) => {
+      const node = nodeOf('runJob', rdd);
+      if (node.driver === this.#driver) return applyToPartitions<U>(action, node, f, partitions);
+      throw new FiresteelError('ERR_BAD_ARGUMENT', 'runJob was given an RDD of another context.');
+    });
+  }
+
+  get statusTracker(): StatusTracker {
+    return this.#driver.status;
+  }
 
   /** Calls `listener` with each event from now on. Returns a function that stops that. */
   onEvent(listener: Listener): () => void {

@@ -4,7 +4,7 @@ const coreUrl = new URL('..', import.meta.url).href;
 const corePath = fileURLToPath(coreUrl);
 
 /** Deep enough to get past an operator that is built from several others. */
-const FRAMES = 12;
+const FRAMES = 16;
 
 /** The nearest line on the stack that is not Firesteel's own, as `file:line:column`. */
 export function callSite(): string {

@@ -9,9 +9,11 @@ import type { Backend } from './backend.js';
 import { callSite } from './call-site.js';
 import { Engine } from './engine.js';
 import { EventStream } from './event-stream.js';
+import { FileDistributor } from './file-distributor.js';
 import { InProcessBackend } from './in-process.js';
 import { JobGroups } from './job-groups.js';
 import type { Settings } from './settings.js';
+import { StatusBoard } from './status-tracker.js';
 import { SharedVariables } from './variable-registry.js';
 
 /** A value as it was when it was shipped. It keeps the shared variables inside it alive. */
@@ -31,6 +33,13 @@ export class Driver {
   readonly groups = new JobGroups();
   /** The actions under way. */
   readonly actions = new Set<Action>();
+  readonly status = new StatusBoard((listener) => this.events.subscribe(listener));
+  /** The persisted RDDs by id. Weak, so that one that the program has let go is freed. */
+  readonly persisted = new Map<number, WeakRef<object>>();
+  readonly files: FileDistributor;
+  checkpointDir: string | undefined;
+  /** Whether any RDD was ever marked for a checkpoint, so that jobs must look for such. */
+  checkpoints = false;
   readonly backend: Backend;
   readonly engine: Engine;
   readonly variables: SharedVariables;
@@ -49,6 +58,12 @@ export class Driver {
       failed: (error) => this.end(error),
     });
     this.variables = new SharedVariables(this.shipper, this.engine);
+    this.files = new FileDistributor(this.io(new AbortController().signal), (file) => {
+      if (this.stopped) throw stoppedError();
+      const broadcast = this.variables.broadcast(file);
+      this.engine.fileIds.push(broadcast.id);
+      return broadcast;
+    });
     for (const plugin of plugins) {
       if (plugin.onEvent) this.events.subscribe((event) => plugin.onEvent!(event));
     }

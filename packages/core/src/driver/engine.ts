@@ -23,6 +23,8 @@ export class Engine {
   readonly jobs: Jobs;
   readonly broadcasts = new BroadcastSource((id, message) => this.send(id, message));
   readonly reaper = new Reaper();
+  /** The broadcasts that hold added files. Every stage from now on gets them. */
+  readonly fileIds: number[] = [];
   private readonly scheduler: Scheduler;
   private readonly scratch: ScratchDirectory;
   /** For each live executor, how many class definitions it has been sent. */
@@ -137,6 +139,9 @@ export class Engine {
   private send(executorId: string, message: ToExecutor): void {
     const executor = this.executors.get(executorId);
     if (!executor || this.stopped) return;
+    if (message.type === 'plan' && this.fileIds.length > 0) {
+      message = { ...message, plan: { ...message.plan, fileIds: [...this.fileIds] } };
+    }
     const { definitions } = this.shipper;
     if (message.type === 'task' && executor.definitions < definitions.length) {
       const parcels = definitions.slice(executor.definitions);

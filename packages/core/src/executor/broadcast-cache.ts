@@ -65,6 +65,11 @@ export class BroadcastCache {
     this.waiting.delete(id);
   }
 
+  /** Frees the value, and keeps the copy that other executors fetch. */
+  dropValue(id: number): void {
+    this.values.delete(id);
+  }
+
   release(id: number): void {
     this.values.delete(id);
     const copy = this.copies.get(id);

@@ -4,6 +4,7 @@ import type { Task } from './task.js';
 
 /** What one dependency gives to a partition. Each call reads it from the start. */
 export interface Input {
+  /** No batch is empty. */
   batches(): AsyncIterable<unknown[]>;
   /** The same as pairs, still encoded if they come from a shuffle. */
   pairs(): PairInput;

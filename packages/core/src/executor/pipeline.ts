@@ -2,8 +2,8 @@ import type { Batches } from '../batches.js';
 import { pairsOf, type PairInput } from '../shuffle/pair-input.js';
 import { throughCache } from './cached-read.js';
 import { isStep, type PairSink } from './fused-loop.js';
-import type { Input, Kernel } from './kernel.js';
-import { kernels } from './kernels/index.js';
+import type { Input } from './kernel.js';
+import { loadedKernel, loadKernel } from './kernels/index.js';
 import type { LoadedPlan } from './loaded-plan.js';
 import { parentPartitions, type PlanInput, type PlanNode } from './plan.js';
 import { shuffleInput } from './shuffle-input.js';
@@ -84,7 +84,7 @@ export class Pipeline {
     };
     const inputs = node.inputs.map((input) => this.input(input, partition));
     const args = node.args.map((arg) => this.plan.open(arg, binding)) as never[];
-    const kernel = (kernels as Record<string, Kernel>)[node.kernel];
+    const kernel = loadedKernel(node.kernel) ?? (await loadKernel(node.kernel));
     for await (const batch of kernel({ task, partition, inputs, payload }, ...args)) yield batch;
     binding.complete();
   }

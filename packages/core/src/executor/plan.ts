@@ -66,6 +66,8 @@ export interface StagePlan {
   readonly nodes: readonly PlanNode[];
   readonly shuffles: readonly MapLocations[];
   readonly broadcastIds: readonly number[];
+  /** The broadcasts that hold the files given to `addFile`, if any. */
+  readonly fileIds?: readonly number[];
   /** Absent in a result stage, whose records go to the driver. */
   readonly write?: ShuffleWrite;
 }

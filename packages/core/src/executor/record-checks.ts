@@ -1,11 +1,21 @@
+import { FiresteelError } from '../errors.js';
 import { preview } from '../options.js';
 
 export function refusePromise(operator: string, promise: Promise<unknown>): never {
   // Its rejection, if any, must not end the thread and hide this error.
   promise.catch(() => {});
-  throw new TypeError(
+  throw promiseRefusal(operator);
+}
+
+export function promiseRefusal(operator: string): TypeError {
+  return new TypeError(
     `The function given to ${operator} returned a promise. For asynchronous work use mapAsync.`,
   );
+}
+
+export function asPair(record: unknown): [unknown, unknown] {
+  if (!Array.isArray(record) || record.length !== 2) refuseNonPair(record);
+  return record as [unknown, unknown];
 }
 
 export function refuseNonPair(record: unknown): never {
@@ -24,5 +34,14 @@ export function iteratorOf(operator: string, result: unknown): Iterator<unknown>
     : 'Return [] for no records.';
   throw new TypeError(
     `The function given to ${operator} must return an array or another iterable, not ${preview(result)}. ${advice}`,
+  );
+}
+
+/** For operators that count records in one job, and rely on those counts in the next. */
+export function notRepeatable(operator: string): FiresteelError {
+  return new FiresteelError(
+    'ERR_JOB_FAILED',
+    `${operator} counted a partition's records, and met another number when it was computed again. ` +
+      'Make the functions before it repeatable, or checkpoint the RDD.',
   );
 }

@@ -2,9 +2,9 @@ import { preview } from '../options.js';
 import { encodeBatch } from '../serialization/batch-codec.js';
 import { encodeError } from '../serialization/error-codec.js';
 import { estimateSize } from '../serialization/size-estimate.js';
-import type { Aggregator } from '../shuffle/aggregator.js';
 import { createMapWriter } from '../shuffle/map-writer.js';
 import type { Partitioning } from '../shuffle/partitioning.js';
+import { openAggregator, type ShippedAggregator } from './aggregators.js';
 import type { LoadedPlan } from './loaded-plan.js';
 import type { TaskFailure, TaskOutcome } from './messages.js';
 import { Pipeline } from './pipeline.js';
@@ -13,9 +13,10 @@ import type { Task } from './task.js';
 
 /** Runs a task to its outcome. It never rejects. */
 export async function runTask(task: Task, plan: LoadedPlan): Promise<TaskOutcome> {
-  const { receiver, broadcasts } = task.services;
-  const { broadcastIds, write } = plan.plan;
+  const { receiver, broadcasts, files } = task.services;
+  const { broadcastIds, fileIds, write } = plan.plan;
   try {
+    if (fileIds) await files.install(fileIds);
     for (const id of broadcastIds) if (!broadcasts.has(id)) await broadcasts.fetch(id);
     if (!plan.loaded) await plan.load(receiver, task);
     const outcome = await (write ? writeMapOutput(task, plan, write) : encodeResult(task, plan));
@@ -53,7 +54,8 @@ async function writeMapOutput(
   try {
     const parts = write.partitioning.map((part) => plan.open(part, binding));
     const partitioning = Object.assign({}, ...parts) as Partitioning;
-    const aggregator = plan.open(write.aggregator, binding) as Aggregator | undefined;
+    const shipped = plan.open(write.aggregator, binding) as ShippedAggregator | undefined;
+    const aggregator = shipped && openAggregator(shipped, task.classes);
     const writer = createMapWriter({ partitioning, aggregator }, file, task);
     await new Pipeline(plan, task).drain(plan.target, partition, writer.add, owner);
     const { bytes, records, checksum } = writer.finish();

@@ -20,6 +20,7 @@ import { Peers } from './peers.js';
 import { shuffleFolder } from './plan.js';
 import { runTask } from './run-task.js';
 import type { Services } from './services.js';
+import { AddedFiles } from './spark-files.js';
 import { Store } from './store.js';
 import { taskAccumulator, type AccumulatorData } from './tally.js';
 import { runAsTask } from './task-context.js';
@@ -66,6 +67,7 @@ export class ExecutorRuntime {
       createFile: () => store.create('blocks'),
       report: (id, size) => link.toDriver({ type: 'block', id, size }),
     });
+    const broadcasts = new BroadcastCache(info, link, store, receiver);
     this.blockServer = new BlockServer(blocks);
     this.services = {
       info,
@@ -75,7 +77,8 @@ export class ExecutorRuntime {
       budget,
       store,
       blocks,
-      broadcasts: new BroadcastCache(info, link, store, receiver),
+      broadcasts,
+      files: new AddedFiles(store, broadcasts),
       peers: new Peers(info, link),
       fileSystem: async (path) => (await (this.registry ??= this.loadPlugins())).fileSystem(path),
       breathe: () => this.breathe(),

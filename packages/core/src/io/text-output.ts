@@ -18,12 +18,16 @@ export const textOutput = portable(
     fileOutputFormat<unknown>(path, options, {
       name: 'saveAsTextFile',
       compress: true,
-      encode(batches, _plan, context) {
-        const warn = (message: string): void => context.warn(message);
-        return encodeRecords(batches, (record) => `${lineOf(record, warn)}\n`);
-      },
+      encode: (batches, _plan, context) => encodeLines(batches, (message) => context.warn(message)),
     }),
 );
+
+export function encodeLines(
+  batches: AsyncIterable<unknown[]>,
+  warn: (message: string) => void,
+): AsyncIterable<Uint8Array> {
+  return encodeRecords(batches, (record) => `${lineOf(record, warn)}\n`);
+}
 
 function lineOf(record: unknown, warn: (message: string) => void): string {
   if (typeof record === 'string') return record;

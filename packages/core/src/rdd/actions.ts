@@ -1,9 +1,13 @@
 import { concatenated, type Action, type JobOptions } from '../driver/action.js';
 import { FiresteelError } from '../errors.js';
+import { asPair } from '../executor/record-checks.js';
+import type { Records } from '../executor/records.js';
 import { Ranking } from '../keys/ranking.js';
-import { checkInteger } from '../options.js';
+import { ValueMap } from '../keys/value-map.js';
+import { badArgument, checkInteger } from '../options.js';
+import { copyValue } from '../serialization/batch-codec.js';
 import { derive, operation, type Operation, type RddNode } from './node.js';
-import { shipFunction } from './steps.js';
+import { checkKeyFunction, pairWith, shipFunction, values } from './steps.js';
 
 /** Runs one job on a node, and gives the records of each partition. */
 export async function runJob<T>(
@@ -11,17 +15,85 @@ export async function runJob<T>(
   node: RddNode,
   options?: JobOptions,
 ): Promise<T[][]> {
+  const { driver } = node;
   await node.resolve(action);
+  await driver.files.pending;
+  if (driver.checkpoints) await node.checkpointAll(action);
   return (await action.run(node, options)) as T[][];
 }
 
-/** Runs `work` on every partition, and gives all that it yields, in order. */
-export async function summarize<T>(action: Action, node: RddNode, work: Operation): Promise<T[]> {
-  return concatenated(await runJob<T>(action, derive(node, action.label.name, work)));
+/** Runs `work` on every partition, and gives all that it yields. Errors name `origin` or the action. */
+export async function summarize<T>(
+  action: Action,
+  node: RddNode,
+  work: Operation,
+  options: JobOptions & { origin?: RddNode } = {},
+): Promise<T[]> {
+  const { name, callSite } = options.origin ?? action.label;
+  return collect<T>(action, derive(node, name, work, { callSite }), options);
 }
 
-export async function collect<T>(action: Action, node: RddNode): Promise<T[]> {
-  return concatenated(await runJob<T>(action, node));
+export async function collect<T>(
+  action: Action,
+  node: RddNode,
+  options?: JobOptions,
+): Promise<T[]> {
+  return concatenated(await runJob<T>(action, node, options));
+}
+
+export async function collectAsMap<K, V>(action: Action, node: RddNode): Promise<Map<K, V>> {
+  return new ValueMap((await collect(action, node)).map(asPair) as [K, V][]);
+}
+
+/** Reads one partition alone if the partitioner tells which. */
+export async function lookup<V>(action: Action, node: RddNode, key: unknown): Promise<V[]> {
+  const work = operation('selection.valuesOfKey', node.driver.ship('the key of lookup', key));
+  const own = copyValue(key, node.driver.shipper.classes);
+  const partition = (await node.resolve(action)).placement?.locate(own);
+  return summarize<V>(
+    action,
+    node,
+    work,
+    partition === undefined ? {} : { partitions: [partition] },
+  );
+}
+
+export async function foreach(
+  action: Action,
+  node: RddNode,
+  f: (record: never) => unknown,
+): Promise<void> {
+  await summarize(action, node, operation('foreach', shipFunction(node, 'foreach', f)));
+}
+
+export async function foreachPartition(
+  action: Action,
+  node: RddNode,
+  f: (records: Records<never>) => unknown,
+): Promise<void> {
+  const shipped = shipFunction(node, 'foreachPartition', f);
+  await summarize(action, node, operation('applyToPartition', shipped, false));
+}
+
+/** What `f` returns for each of these partitions, in their order. */
+export async function applyToPartitions<U>(
+  action: Action,
+  node: RddNode,
+  f: (records: Records<never>) => unknown,
+  chosen: Iterable<number> | undefined,
+): Promise<U[]> {
+  const work = operation('applyToPartition', shipFunction(node, 'runJob', f), true);
+  if (chosen === undefined) return summarize<U>(action, node, work);
+  const wanted = typeof chosen?.[Symbol.iterator] === 'function' ? [...chosen] : [NaN];
+  const { partitionCount } = await node.resolve(action);
+  if (!wanted.every((index) => Number.isInteger(index) && index >= 0 && index < partitionCount)) {
+    const expected = `an array of whole numbers below ${partitionCount}`;
+    throw badArgument('The partitions of runJob', expected, chosen);
+  }
+  const partitions = [...new Set(wanted)];
+  const results = await summarize<U>(action, node, work, { partitions });
+  const byPartition = new Map(partitions.map((partition, i) => [partition, results[i]]));
+  return wanted.map((partition) => byPartition.get(partition)!);
 }
 
 export async function count(action: Action, node: RddNode): Promise<number> {
@@ -33,7 +105,7 @@ export async function count(action: Action, node: RddNode): Promise<number> {
 export async function take<T>(action: Action, node: RddNode, limit: number): Promise<T[]> {
   checkInteger(`The count given to ${action.label.name}`, limit, 0);
   const heads = (wanted: number): RddNode =>
-    derive(node, action.label.name, operation('take', wanted));
+    derive(node, action.label.name, operation('take', wanted), { callSite: action.label.callSite });
   let next = heads(limit);
   const { partitionCount } = await node.resolve(action);
   const found: T[] = [];
@@ -54,11 +126,28 @@ export async function take<T>(action: Action, node: RddNode, limit: number): Pro
   return found;
 }
 
-export async function reduce<T>(action: Action, node: RddNode, f: (a: T, b: T) => T): Promise<T> {
-  const work = operation('reduce', shipFunction(node, action.label.name, f));
-  const totals = await summarize<T>(action, node, work);
-  if (totals.length === 0) throw emptyRdd(action);
-  return totals.reduce((a, b) => f(a, b));
+export async function first<T>(action: Action, node: RddNode): Promise<T> {
+  return only(action, await take<T>(action, node, 1));
+}
+
+/** No record travels to the driver, so it may be of any size and kind. */
+export async function isEmpty(action: Action, node: RddNode): Promise<boolean> {
+  const { name } = action.label;
+  return (await take(action, values(pairWith(node, name, 0), name), 1)).length === 0;
+}
+
+export async function extreme<T>(
+  action: Action,
+  node: RddNode,
+  largest: boolean,
+  keyOf: ((record: T) => unknown) | undefined,
+): Promise<T> {
+  return only(action, await rank(action, node, 1, largest, keyOf));
+}
+
+function only<T>(action: Action, records: T[]): T {
+  if (records.length === 0) throw emptyRdd(action);
+  return records[0];
 }
 
 export async function rank<T>(
@@ -70,10 +159,11 @@ export async function rank<T>(
 ): Promise<T[]> {
   const { name } = action.label;
   checkInteger(`The count given to ${name}`, limit, 0);
-  const shipped = keyOf === undefined ? undefined : shipFunction(node, name, keyOf);
+  const shipped =
+    keyOf === undefined ? undefined : shipFunction(node, name, checkKeyFunction(name, keyOf));
   if (limit === 0) return [];
   const ranking = new Ranking<T>(limit, largest);
-  const work = operation('rank', limit, largest, shipped);
+  const work = operation('rank', name, limit, largest, shipped);
   for (const [key, record] of await summarize<[unknown, T]>(action, node, work)) {
     ranking.offer(key, record);
   }

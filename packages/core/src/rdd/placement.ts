@@ -1,25 +1,50 @@
 import type { Driver, Shipped } from '../driver/driver.js';
 import { broadcastIdsOf } from '../driver/variable-registry.js';
+import type { ShippedAggregator } from '../executor/aggregators.js';
 import type { Lineage, ShuffleDependency } from '../scheduler/lineage.js';
-import type { Aggregator } from '../shuffle/aggregator.js';
-import type { Partitioning } from '../shuffle/partitioning.js';
+import { partitionFunction, type Partitioning } from '../shuffle/partitioning.js';
+import { HashPartitioner, type Partitioner } from './partitioner.js';
 
-/** A settled rule for which partition each key goes to. */
+/** A settled rule for which partition each key goes to. It must not keep any RDD alive. */
 export interface Placement {
   readonly count: number;
   /** Parts of one `Partitioning`: users' functions ship at the call, and bounds when known. */
   readonly parts: readonly Shipped<Partial<Partitioning>>[];
-  /** Two placements with the same count and identity put every key in the same partition. */
-  readonly identity: unknown;
+  /** The same rule, as users see it. */
+  readonly partitioner: Partitioner;
+  /** Whether the partitions are ranges of keys in their natural order, up or down. */
+  readonly ordered?: boolean;
+  /** A key's partition, if the driver can be sure of it. */
+  locate(key: unknown): number | undefined;
 }
 
 export function hashPlacement(driver: Driver, count: number): Placement {
-  const part = driver.ship<Partitioning>('a partitioner', { kind: 'hash', count });
-  return { count, parts: [part], identity: 'hash' };
+  const partitioning = { kind: 'hash', count } as const;
+  const parts = [driver.ship('a partitioner', partitioning)];
+  const partitioner = new HashPartitioner(count);
+  return { count, parts, partitioner, locate: partitionFunction(partitioning) };
 }
 
+export function customPlacement(driver: Driver, partitioner: Partitioner): Placement {
+  const count = partitioner.numPartitions;
+  const partitionOf = partitioner.getPartition.bind(partitioner);
+  const partitioning = { kind: 'custom', count, partitionOf } as const;
+  const ship = (): Placement['parts'] => [driver.ship('the partitioner', partitioning)];
+  const parts = ship();
+  const checked = partitionFunction(partitioning);
+  // The user's object may have changed since the keys were placed.
+  const locate = (key: unknown): number | undefined =>
+    sameParts(parts, ship()) ? checked(key) : undefined;
+  return { count, parts, partitioner, locate };
+}
+
+/** Rules that ship as the same bytes are the same, whichever objects they came from. */
 export function samePlacement(a: Placement | undefined, b: Placement): boolean {
-  return a?.count === b.count && a.identity === b.identity;
+  return a === b || (a?.count === b.count && sameParts(a.parts, b.parts));
+}
+
+function sameParts(a: Placement['parts'], b: Placement['parts']): boolean {
+  return a.length === b.length && a.every((part, i) => !Buffer.compare(part.parcel, b[i].parcel));
 }
 
 /** Spark's rule: reuse a parent's placement unless it has far too few partitions. */
@@ -41,8 +66,8 @@ export function defaultPlacement(
 export function shuffle(
   child: Lineage & { readonly driver: Driver },
   parent: Lineage,
-  placement: Placement,
-  aggregator?: Shipped<Aggregator>,
+  placement: Pick<Placement, 'parts'>,
+  aggregator?: Shipped<ShippedAggregator>,
 ): ShuffleDependency & { readonly handles: readonly object[] } {
   const { driver, name, callSite } = child;
   const shuffleId = driver.nextId('shuffle');

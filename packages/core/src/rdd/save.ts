@@ -20,14 +20,19 @@ export async function save<T>(
     );
   }
   const { driver } = node;
-  const { name } = action.label;
+  const { name, callSite } = action.label;
   const shipped = driver.ship(`the format of ${name}`, format);
-  // Made before the first await, while the user's line is still on the stack.
-  const writing = new RddNode(driver, name, [node], () => ({
-    ...operation('write', shipped, driver.ship(`what the format of ${name} began`, job)),
-    partitionCount,
-    dependencies: [narrow(node)],
-  }));
+  const writing = new RddNode(
+    driver,
+    name,
+    [node],
+    () => ({
+      ...operation('write', shipped, driver.ship(`what the format of ${name} began`, job)),
+      partitionCount,
+      dependencies: [narrow(node)],
+    }),
+    callSite,
+  );
   const { partitionCount } = await node.resolve(action);
   const job: unknown = await format.begin({
     ...driver.io(action.signal),

@@ -1,4 +1,5 @@
 import type { Batches } from '../../batches.js';
+import { FiresteelError } from '../../errors.js';
 import { badArgument } from '../../options.js';
 import type { KernelContext } from '../kernel.js';
 import { inAsyncBatches, inBatches } from '../pace.js';
@@ -48,4 +49,18 @@ export async function* applyToPartition(
 
 function offers(value: unknown, method: symbol): boolean {
   return typeof (value as Record<symbol, unknown> | undefined)?.[method] === 'function';
+}
+
+/** The whole partition as one record. */
+export async function* glom({ inputs }: KernelContext): Batches<unknown> {
+  yield [await new PartitionRecords(inputs[0].batches()).toArray()];
+}
+
+/** Stands for a locally checkpointed partition, so it runs only when the stored block is gone. */
+export function lostCheckpoint({ partition }: KernelContext): Batches<unknown> {
+  throw new FiresteelError(
+    'ERR_JOB_FAILED',
+    `Partition ${partition} of a local checkpoint is gone: its executor was lost, or the RDD was unpersisted. ` +
+      'Its lineage was cut, so it cannot be computed again. Use checkpoint(), or persist at a _2 level first.',
+  );
 }

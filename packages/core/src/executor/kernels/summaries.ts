@@ -1,6 +1,7 @@
 import type { Batches } from '../../batches.js';
 import type { OutputFormat } from '../../io/formats.js';
 import { Ranking } from '../../keys/ranking.js';
+import { copyValue } from '../../serialization/batch-codec.js';
 import type { KernelContext } from '../kernel.js';
 import { refusePromise } from '../record-checks.js';
 
@@ -18,33 +19,78 @@ export async function* take({ inputs }: KernelContext, limit: number): Batches<u
   }
 }
 
+type Step = (total: never, record: never) => unknown;
+
 /** Gives no record for an empty partition. */
 export async function* reduce(
-  { inputs }: KernelContext,
-  f: (a: never, b: never) => unknown,
+  { task, inputs }: KernelContext,
+  operator: string,
+  f: Step,
 ): Batches<unknown> {
-  let started = false;
-  let total: unknown;
+  let total: [unknown] | undefined;
   for await (const batch of inputs[0].batches()) {
-    for (const record of batch) {
-      total = started ? f(total as never, record as never) : record;
-      if (total instanceof Promise) refusePromise('reduce', total);
-      started = true;
-    }
+    // A copy, since `f` may change its first argument and the record may belong to the cache.
+    const start = total ? total[0] : copyValue(batch[0], task.classes);
+    total = [foldBatch(operator, f, start, batch, total ? 0 : 1)];
   }
-  if (started) yield [total];
+  if (total) yield total;
+}
+
+export async function* fold(
+  { inputs }: KernelContext,
+  operator: string,
+  f: Step,
+  total: unknown,
+): Batches<unknown> {
+  for await (const batch of inputs[0].batches()) total = foldBatch(operator, f, total, batch, 0);
+  yield [total];
+}
+
+function foldBatch(
+  operator: string,
+  f: Step,
+  total: unknown,
+  batch: unknown[],
+  from: number,
+): unknown {
+  for (let i = from; i < batch.length; i++) {
+    total = f(total as never, batch[i] as never);
+    if (total instanceof Promise) refusePromise(operator, total);
+  }
+  return total;
+}
+
+/** Waits for each promise that `f` returns before it goes on. */
+export async function* foreach(
+  { task, inputs }: KernelContext,
+  f: (record: never) => unknown,
+): Batches<unknown> {
+  for await (const batch of inputs[0].batches()) {
+    for (let i = 0; i < batch.length; i++) {
+      const result = f(batch[i] as never) as PromiseLike<unknown> | undefined;
+      if (typeof result?.then !== 'function') continue;
+      await result;
+      await task.pause();
+    }
+    yield [];
+  }
 }
 
 /** The best `limit` records as `[key, record]`, best first. */
 export async function* rank(
   { inputs }: KernelContext,
+  operator: string,
   limit: number,
   largest: boolean,
   keyOf: ((record: never) => unknown) | undefined,
 ): Batches<unknown> {
   const ranking = new Ranking(limit, largest);
   for await (const batch of inputs[0].batches()) {
-    for (const record of batch) ranking.offer(keyOf ? keyOf(record as never) : record, record);
+    for (const record of batch) {
+      const key = keyOf ? keyOf(record as never) : record;
+      if (key instanceof Promise) refusePromise(operator, key);
+      ranking.offer(key, record);
+    }
   }
   yield ranking.best();
 }

@@ -29,7 +29,7 @@ const EXACT_NAMES: [RegExp, string][] = [
   [/^utf-?16-?be$/i, 'utf-16be'],
 ];
 
-function canonicalEncoding(label: string): string {
+export function canonicalEncoding(label: string): string {
   try {
     if (typeof label !== 'string') throw new TypeError();
     return EXACT_NAMES.find(([names]) => names.test(label))?.[1] ?? new TextDecoder(label).encoding;
