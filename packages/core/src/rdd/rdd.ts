@@ -435,13 +435,13 @@ export class RDD<out T> implements AsyncIterable<T> {
   /** Each key with an array of its values here, and one from each of the others. */
   cogroup<K, V, Others extends unknown[]>(
     this: Pairs<K, V>,
-    ...others: EachPairs<NoInfer<K>, Others>
+    ...others: [...EachPairs<NoInfer<K>, Others>]
   ): RDD<[K, [V[], ...EachArray<Others>]]>;
   cogroup<K, V, Others extends unknown[]>(
     this: Pairs<K, V>,
     ...args: [...others: EachPairs<NoInfer<K>, Others>, partitions: Partitions<K> | undefined]
   ): RDD<[K, [V[], ...EachArray<Others>]]>;
-  cogroup(...args: unknown[]): unknown {
+  cogroup(...args: unknown[]): RDD<unknown> {
     const [nodes, [partitions]] = this.withLeading('cogroup', args, 1);
     return new RDD(byKey.cogroup(nodes, 'cogroup', partitions as Partitions | undefined));
   }
@@ -449,7 +449,7 @@ export class RDD<out T> implements AsyncIterable<T> {
   /** Another name for `cogroup`. */
   groupWith<K, V, Others extends unknown[]>(
     this: Pairs<K, V>,
-    ...others: EachPairs<NoInfer<K>, Others>
+    ...others: [...EachPairs<NoInfer<K>, Others>]
   ): RDD<[K, [V[], ...EachArray<Others>]]> {
     return this.cogroup<K, V, Others>(...others);
   }

@@ -79,5 +79,5 @@ function wideHash(value: unknown): number {
   const { words, length } = packer;
   let second = length;
   for (let i = 0; i < length; i++) second = hashInteger(second ^ words[i]);
-  return (second >>> (32 - MAX_PRECISION)) * 2 ** RANK_BITS + (hashWords(words, length) >>> 3);
+  return (second >>> (32 - MAX_PRECISION)) * 2 ** RANK_BITS + (hashWords(words, 0, length) >>> 3);
 }
