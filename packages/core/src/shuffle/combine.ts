@@ -32,19 +32,29 @@ async function* combine(
 ): AsyncGenerator<Pair[]> {
   const allowance = allowanceAt(level, workspace);
   let buckets: Buckets | undefined;
+  /** Once keys are seen to repeat too little, later pairs go straight to their buckets. */
+  let bypassed = false;
   const spill = (): void => {
     const target = (buckets ??= new Buckets(1, level, workspace));
     table!.drain((hash, key, combiner) => target.add(0, hash, key, combiner));
   };
   const onMerged = (full: boolean): void => {
-    if (full && level.divisible) spill();
+    if (!full || !level.divisible) return;
+    bypassed ||= !aggregator.createCombiner && table!.merged < 2 * table!.keys.size;
+    spill();
   };
   const { classes } = workspace;
   let table: CombinerTable | undefined;
   try {
     table = new CombinerTable({ aggregator, allowance, classes, sharedValues, onMerged });
-    for await (const chunk of chunks) addChunk(table, chunk);
-    table.settle();
+    for await (const chunk of chunks) {
+      if (bypassed) {
+        buckets!.addChunk(0, chunk);
+        continue;
+      }
+      addChunk(table, chunk);
+      if (bypassed) spill();
+    }
     if (!buckets) {
       yield* paused(batchesOf(table), workspace);
       return;
@@ -65,6 +75,7 @@ function addChunk(table: CombinerTable, chunk: PairChunk): void {
   const keys = chunk.keys();
   const values = chunk.values();
   for (let i = 0; i < keys.length; i++) table.add(keys[i], values[i]);
+  table.settle();
 }
 
 function* batchesOf(table: CombinerTable): Generator<Pair[]> {

@@ -5,7 +5,7 @@ import { copyOf } from './copy.js';
 import { FRAME_WEIGHT } from './frame.js';
 import { KEY_BATCH, KeyBatch } from './key-batch.js';
 import { FIRST_ENTRY, KeyTable } from './key-table.js';
-import { detachStrings, ownString, SparsenessGauge } from './substrings.js';
+import { detachStrings, ownString, SparsePairGuard } from './substrings.js';
 import { weigh } from './weight.js';
 
 /** In place of a credit: the combiner is an input record's own value, and must not be changed. */
@@ -31,21 +31,22 @@ export interface CombinerOptions {
  * A combiner for each key. Pairs wait until there is a batch of them, so a caller must not change
  * one that it has added, and must `settle` at the end.
  *
- * While all combiners are numbers they lie in the key table's payloads. Otherwise they are on the
- * heap, and a payload is a combiner's cell and its credit: the weight of values that it may take in
- * before it is weighed again. Credits double, so weighing costs little.
+ * While all combiners are numbers they lie in the key table's payloads, and while all are null, as
+ * in `distinct`, they take no room. Otherwise they are on the heap, and a payload is a combiner's
+ * cell and its credit: the weight of values that it may take in before it is weighed again. Credits
+ * double, so weighing costs little.
  */
 export class CombinerTable {
   readonly keys = new KeyTable();
   /** How many pairs the combiners stand for. */
   merged = 0;
-  private numeric = true;
+  private form: 'numbers' | 'nulls' | 'heap' = 'numbers';
   /** Three for each combiner on the heap: itself, its last weight, and the credit it then got. */
   private cells: unknown[] = [];
   private weight = 0;
 
   private readonly batch = new KeyBatch();
-  private readonly gauge = new SparsenessGauge();
+  private readonly guard = new SparsePairGuard();
   private values: unknown[] = [];
   private valueWeight = 0;
   /** Memory is checked between batches, so they stay short while combiners grow fast. */
@@ -59,7 +60,7 @@ export class CombinerTable {
     batch.push(key);
     if (typeof value !== 'number') {
       this.valueWeight += weigh(value);
-      if (this.options.sharedValues && this.gauge.next()) detachStrings(value);
+      if (this.options.sharedValues) this.guard.check(null, value);
     }
     const weight = this.valueWeight + 4 * batch.packer.length;
     if (batch.count === this.batchLimit || weight > FRAME_WEIGHT) this.settle();
@@ -71,7 +72,7 @@ export class CombinerTable {
     const { count } = batch;
     const weightBefore = this.weight;
     const entries = keys.insert(batch);
-    const done = this.numeric ? this.mergeNumbers(entries, values, count) : 0;
+    const done = this.form === 'heap' ? 0 : this.mergeOffHeap(entries, values, count);
     if (done < count) this.mergeOnHeap(entries, values, done, count);
     this.merged += count;
     this.batchLimit =
@@ -90,7 +91,8 @@ export class CombinerTable {
   }
 
   combinerAt(entry: number): unknown {
-    return this.numeric ? this.keys.doubles[entry >> 1] : this.cells[this.keys.words[entry]];
+    if (this.form === 'numbers') return this.keys.doubles[entry >> 1];
+    return this.form === 'nulls' ? null : this.cells[this.keys.words[entry]];
   }
 
   /** Hands over every combiner, and forgets it. */
@@ -104,22 +106,25 @@ export class CombinerTable {
     this.weight = this.merged = 0;
   }
 
-  /** Returns how many it merged: all, or those up to the first that gave no number. */
-  private mergeNumbers(entries: Int32Array, values: unknown[], count: number): number {
+  /** Returns how many it merged: all, or those up to the first that needed the heap. */
+  private mergeOffHeap(entries: Int32Array, values: unknown[], count: number): number {
     const { createCombiner, mergeValue } = this.options.aggregator;
     const { doubles } = this.keys;
+    if (this.merged === 0 && count > 0) this.form = values[0] === null ? 'nulls' : 'numbers';
+    const numbers = this.form === 'numbers';
     for (let i = 0; i < count; i++) {
       const isNew = entries[i] < 0;
       const entry = isNew ? ~entries[i] : entries[i];
       let combiner = values[i];
-      if (!isNew) combiner = mergeValue(doubles[entry >> 1], combiner);
+      if (!isNew) combiner = mergeValue(numbers ? doubles[entry >> 1] : null, combiner);
       else if (createCombiner) combiner = createCombiner(combiner);
-      if (typeof combiner !== 'number') {
+      if (numbers && typeof combiner === 'number') {
+        doubles[entry >> 1] = combiner;
+      } else if (numbers || combiner !== null) {
         this.moveToHeap(entry, entries.subarray(i + 1, count));
         this.place(entry, combiner, values[i]);
         return i + 1;
       }
-      doubles[entry >> 1] = combiner;
     }
     return count;
   }
@@ -129,9 +134,9 @@ export class CombinerTable {
     const { keys } = this;
     const end = ~(later.find((entry) => entry < 0) ?? ~keys.end);
     for (let entry = FIRST_ENTRY; entry < end; entry = keys.next(entry)) {
-      if (entry !== except) this.place(entry, keys.doubles[entry >> 1], undefined);
+      if (entry !== except) this.place(entry, this.combinerAt(entry), undefined);
     }
-    this.numeric = false;
+    this.form = 'heap';
   }
 
   private mergeOnHeap(entries: Int32Array, values: unknown[], from: number, count: number): void {

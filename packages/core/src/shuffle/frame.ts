@@ -85,6 +85,7 @@ export class PairColumns implements PairChunk {
   }
 
   private resize(length: number): void {
+    if (length === this.keyColumn.length) return;
     this.keyColumn.length = this.valueColumn.length = length;
   }
 

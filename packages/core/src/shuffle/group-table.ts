@@ -1,5 +1,5 @@
 import type { Allowance } from './allowance.js';
-import { EncodedColumn } from './encoded-column.js';
+import { EncodedColumn, PREFETCHED } from './encoded-column.js';
 import { FlatValues } from './flat-values.js';
 import type { PairFrame } from './frame.js';
 import { withRoom } from './int-array.js';
@@ -94,6 +94,17 @@ export class GroupTable {
   /** A new copy each time. */
   valueAt(position: number): unknown {
     return this.flat ? this.flat.get(position) : this.values.get(this.rows[position]);
+  }
+
+  /** The values of a stretch of positions. Stretches are meant to be read one after the other. */
+  valuesAt(start: number, end: number): unknown[] {
+    if (this.flat) return this.flat.slice(start, end);
+    const values = new Array<unknown>(end - start);
+    for (let at = start; at < end; at++) {
+      if (at % PREFETCHED === 0) this.values.prefetch(this.rows, at);
+      values[at - start] = this.values.get(this.rows[at]);
+    }
+    return values;
   }
 
   startOf(entry: number): number {

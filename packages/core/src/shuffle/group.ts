@@ -14,6 +14,7 @@ type Cogroup = [unknown, unknown[][]];
 /** V8 ends the process, with no exception, when an array grows much beyond this. */
 const MAX_GROUP = 100_000_000;
 
+/** With no more keys than this, a key's rows lie close enough together as they are. */
 const FEW_KEYS = 16;
 
 /** Each key with its values, in input order. One key's values must fit in memory. */
@@ -68,7 +69,6 @@ async function* cogroup(
       ends.push(table.rowCount);
     }
     table.seal();
-    // With few keys, their rows lie close enough together as they are.
     if (table.keys.size > FEW_KEYS) await table.flatten(allowance, workspace);
     yield* paused(batchesOf(table, ends), workspace);
     for (const bucket of buckets?.finish() ?? []) {
@@ -92,13 +92,9 @@ function* batchesOf(table: GroupTable, ends: number[]): Generator<Cogroup[]> {
       const start = at;
       while (at < table.endOf(entry) && rows[at] < ends[input]) at++;
       if (at - start > MAX_GROUP) throw tooLarge(key, at - start);
-      if (flat) {
-        groups[input] = flat.slice(start, at);
-        weight += (at - start) * flat.heaviest;
-        continue;
-      }
-      const group = (groups[input] = new Array<unknown>(at - start));
-      for (let i = start; i < at; i++) weight += weigh((group[i - start] = table.valueAt(i)));
+      const group = (groups[input] = table.valuesAt(start, at));
+      if (flat) weight += group.length * flat.heaviest;
+      else for (let i = 0; i < group.length; i++) weight += weigh(group.at(i));
     }
     entry = keys.next(entry);
     return output.push([key, groups], weight);

@@ -6,7 +6,7 @@ import { Bypass } from './bypass.js';
 import { CombinerTable } from './combiner-table.js';
 import { type MapOutputSummary, PartitionedWriter } from './partitioned-writer.js';
 import { partitionFunction, type Partitioning } from './partitioning.js';
-import { detachStrings, SparsenessGauge } from './substrings.js';
+import { SparsePairGuard } from './substrings.js';
 import type { Workspace } from './workspace.js';
 
 /** Writes one map task's output. Equal pairs and an equal budget give equal bytes. */
@@ -24,9 +24,9 @@ export function createMapWriter(
   const { partitioning, aggregator } = spec;
   const partitionOf = partitionFunction(partitioning);
   const output = new PartitionedWriter(partitioning.count, file, workspace);
-  const gauge = new SparsenessGauge();
+  const guard = new SparsePairGuard();
   const pass = (key: unknown, value: unknown): void => {
-    if (gauge.next()) detachStrings([key, value]);
+    guard.check(key, value);
     output.add(partitionOf(key), key, value);
   };
   if (!aggregator) return { add: pass, finish: () => output.finish() };

@@ -1,5 +1,5 @@
 import { Allowance } from './allowance.js';
-import { EncodedColumn } from './encoded-column.js';
+import { EncodedColumn, PREFETCHED } from './encoded-column.js';
 import { type PairChunk, PairColumns, type PairFrame } from './frame.js';
 import { chunksOf, type PairInput, zip } from './pair-input.js';
 import { ascendingComparator, type Comparator, type KeyOrder } from './partitioning.js';
@@ -83,6 +83,10 @@ class SortBuffer {
   private chunkFrom(order: ArrayLike<number>, start: number): PairChunk {
     const chunk = new PairColumns();
     for (let i = start; i < order.length; i++) {
+      if (i % PREFETCHED === 0) {
+        this.keys.prefetch(order, i);
+        this.values.prefetch(order, i);
+      }
       if (chunk.push(this.keys.get(order[i]), this.values.get(order[i]))) break;
     }
     return chunk;

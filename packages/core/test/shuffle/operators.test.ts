@@ -69,6 +69,7 @@ describe('combinePairs', () => {
     ],
     'the last number': [oddNumber, reducer((_, b) => b)],
     'the last of numbers and other values': [fc.oneof(fc.nat(), oddKey), reducer((_, b) => b)],
+    'mostly nulls': [fc.nat(40).map((n) => (n < 40 ? null : n)), reducer((a, b) => a ?? b)],
     'numbers that become text': [fc.nat(9), reducer((a, b) => `${a},${b}`)],
     'values that are changed in place': [fc.array(fc.nat()), reducer((a, b) => (a.push(...b), a))],
   };
