@@ -38,3 +38,16 @@ test('the word count example reads a glob, and fails on one that matches nothing
   expect((await run('*.txt')).stdout.trim().split(/\s+/)).toEqual(['2', 'über', '1', 'and']);
   expect(await run('*.log')).toMatchObject({ code: 1, stderr: expect.stringContaining('*.log') });
 });
+
+test('a thread that runs out of heap in one large allocation does not end the process', async () => {
+  const source = `import { createContext } from 'firesteel';
+    const sc = await createContext({ master: 'local[1]', executorMemory: '128m', maxTaskFailures: 2 });
+    const greedy = sc.range(1).map(() => {
+      for (const map = new Map(); ; ) map.set(map.size, { size: map.size });
+    });
+    await greedy.count().catch((error) => console.log(error.message));
+    console.log(await sc.range(3).map((x) => { debugger; return x; }).count());`;
+  const { code, stdout } = await runProgram(source);
+  expect(stdout).toMatch(/out of heap memory.*after 2 attempts\n3\n$/s);
+  expect(code).toBe(0);
+});

@@ -9,6 +9,7 @@ import {
   type ToExecutor,
 } from '@firesteel/core/executor';
 import type * as piscina from 'piscina';
+import type { HeapGuard } from './heap-guard.js';
 import type { Attachment } from './worker.js';
 
 // Required, not imported: the ES module wrapper scans every CommonJS file for exports first.
@@ -26,6 +27,7 @@ export class ExecutorThread {
 
   constructor(
     private readonly host: BackendHost,
+    private readonly guard: HeapGuard,
     private readonly nextId: () => string,
   ) {
     this.pool = new Piscina({
@@ -59,6 +61,9 @@ export class ExecutorThread {
       else host.receive(info.id, message);
     };
     port.on('message', receive).unref();
+    this.guard.watch(worker, () => {
+      error = Object.assign(new Error('Out of heap memory'), { code: 'ERR_WORKER_OUT_OF_MEMORY' });
+    });
     worker.on('error', (thrown) => (error = thrown));
     worker.on('exit', (code) => {
       // What it sent last tells which task it was running.

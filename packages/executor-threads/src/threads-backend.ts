@@ -1,11 +1,13 @@
 import { FiresteelError, type Backend, type BackendHost } from '@firesteel/core';
-import type { ToExecutor } from '@firesteel/core/executor';
+import { threadOptions, type ToExecutor } from '@firesteel/core/executor';
 import { ExecutorThread } from './executor-thread.js';
+import { HeapGuard } from './heap-guard.js';
 
 /** A fixed number of executor threads that share one scratch directory. */
 export class ThreadsBackend implements Backend {
   readonly name: string;
   private readonly threads: ExecutorThread[] = [];
+  private guard: HeapGuard | undefined;
   private nextId = 0;
 
   constructor(readonly parallelism: number) {
@@ -17,8 +19,11 @@ export class ThreadsBackend implements Backend {
       const message = 'A backend serves one context. Call threads() again for another.';
       throw new FiresteelError('ERR_BAD_ARGUMENT', message);
     }
+    this.guard = new HeapGuard(
+      threadOptions(host.settings).resourceLimits.maxOldGenerationSizeMb! * 2 ** 20,
+    );
     while (this.threads.length < this.parallelism) {
-      this.threads.push(new ExecutorThread(host, () => String(this.nextId++)));
+      this.threads.push(new ExecutorThread(host, this.guard, () => String(this.nextId++)));
     }
     for (const thread of this.threads) thread.attach();
   }
@@ -32,6 +37,7 @@ export class ThreadsBackend implements Backend {
   }
 
   async stop(): Promise<void> {
+    this.guard?.stop();
     await Promise.all(this.threads.map((thread) => thread.stop()));
   }
 
