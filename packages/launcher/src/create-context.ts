@@ -37,6 +37,6 @@ export async function createContext(options: CreateContextOptions = {}): Promise
   return new SparkContext({
     ...rest,
     ...(await placementFor(master, rest.executorMemory, cluster)),
-    plugins: [localFiles(), ...installedPlugins()].concat(plugins),
+    plugins: [localFiles(), ...(await installedPlugins())].concat(plugins),
   });
 }

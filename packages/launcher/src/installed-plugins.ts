@@ -1,47 +1,38 @@
 import { portable, type IoPlugin } from '@firesteel/core';
 import { locate } from './packages.js';
 
-interface Known {
-  readonly name: string;
-  readonly factory: string;
-  readonly kind: 'fileSystems' | 'formats';
-  readonly provides: readonly string[];
-}
+/** Each package's factory. */
+const CONNECTORS = { 'connector-s3': 's3', 'connector-hdfs': 'hdfs' };
 
-const KNOWN: readonly Known[] = [
-  { name: 'connector-s3', factory: 's3', kind: 'fileSystems', provides: ['s3', 's3a'] },
-  {
-    name: 'connector-hdfs',
-    factory: 'hdfs',
-    kind: 'fileSystems',
-    provides: ['hdfs', 'webhdfs', 'swebhdfs'],
-  },
-  { name: 'format-csv', factory: 'csv', kind: 'formats', provides: ['csv'] },
-  { name: 'format-json', factory: 'json', kind: 'formats', provides: ['json'] },
-  { name: 'format-objectfile', factory: 'objectFiles', kind: 'formats', provides: ['objectfile'] },
-  {
-    name: 'format-sequencefile',
-    factory: 'sequenceFiles',
-    kind: 'formats',
-    provides: ['sequencefile'],
-  },
-  { name: 'format-avro', factory: 'avro', kind: 'formats', provides: ['avro'] },
-  { name: 'format-parquet', factory: 'parquet', kind: 'formats', provides: ['parquet'] },
-];
+/** Each format's factory. Its package is `format-<name>`. */
+const FORMATS = {
+  csv: 'csv',
+  json: 'json',
+  objectfile: 'objectFiles',
+  sequencefile: 'sequenceFiles',
+  avro: 'avro',
+  parquet: 'parquet',
+};
 
-/** A stand-in for each of Firesteel's plugins that is installed. None is imported until it is used. */
-export function installedPlugins(): IoPlugin[] {
-  return KNOWN.flatMap((known) => {
-    const url = locate(known.name);
-    // It ships as a call of the real factory, so executors import only the package itself.
-    return url ? portable(url, known.factory, () => standIn(known, url))() : [];
+/** Firesteel's plugins that are installed. Their libraries load on first use. */
+export async function installedPlugins(): Promise<IoPlugin[]> {
+  // A connector is made now, because it takes the driver's environment along to the executors.
+  const connectors = Object.entries(CONNECTORS).flatMap(([name, factory]) => {
+    const url = locate(name);
+    return url ? make(url, factory) : [];
   });
+  const formats = Object.entries(FORMATS).flatMap(([name, factory]) => {
+    const url = locate(`format-${name}`);
+    // It ships as a call of the real factory, so executors import only the package itself.
+    return url ? portable(url, factory, () => standIn(name, url, factory))() : [];
+  });
+  return [...(await Promise.all(connectors)), ...formats];
 }
 
-function standIn({ name, factory, kind, provides }: Known, url: string): IoPlugin {
-  let loading: Promise<IoPlugin> | undefined;
-  const load = (): Promise<IoPlugin> =>
-    (loading ??= import(url).then((module: Record<string, () => IoPlugin>) => module[factory]()));
-  const entries = provides.map((key) => [key, async () => (await load())[kind]![key]()]);
-  return { name, [kind]: Object.fromEntries(entries) };
+async function make(url: string, factory: string): Promise<IoPlugin> {
+  return ((await import(url)) as Record<string, () => IoPlugin>)[factory]();
+}
+
+function standIn(name: string, url: string, factory: string): IoPlugin {
+  return { name, formats: { [name]: async () => (await make(url, factory)).formats![name]() } };
 }
