@@ -3,6 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { localFiles } from '@firesteel/connector-local';
 import { SparkContext } from '@firesteel/core';
+import { localCluster } from '@firesteel/executor-cluster';
 import { threads } from '@firesteel/executor-threads';
 import { afterAll, describe, onTestFinished } from 'vitest';
 
@@ -10,6 +11,7 @@ import { afterAll, describe, onTestFinished } from 'vitest';
 export const backends = [
   { name: 'in-process', isolated: false, make: () => undefined },
   { name: 'threads', isolated: true, make: () => threads({ size: 2 }) },
+  { name: 'local-cluster', isolated: true, make: () => localCluster({ executors: 2 }) },
 ];
 
 /** Runs a suite on every backend. `shared()` is one context for the suite, `fresh()` one for a test. */

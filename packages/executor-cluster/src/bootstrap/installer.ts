@@ -34,10 +34,6 @@ export class Installer {
     );
   }
 
-  get connected(): boolean {
-    return this.channel.open;
-  }
-
   /** Makes the module at the driver's `url` loadable, or else the runtime. */
   install(url?: string): Promise<Manifest> {
     const next = this.last.then(() => this.installNow(url));

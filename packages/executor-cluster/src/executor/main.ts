@@ -129,7 +129,12 @@ class ExecutorProcess implements ThreadOwner {
     if (await inTime(Promise.all(ending))) process.exit(complaint ? 1 : 0);
     // `process.exit` would wait for the stuck thread.
     rmSync(this.directory, { recursive: true, force: true, maxRetries: 5 });
-    process.kill(process.pid, 'SIGKILL');
+    try {
+      // The call may be waiting for a child, which is in the group that this process leads.
+      process.kill(-process.pid, 'SIGKILL');
+    } finally {
+      process.kill(process.pid, 'SIGKILL');
+    }
   }
 }
 
