@@ -78,7 +78,8 @@ test('executors join and leave during a job', async () => {
   await added(1);
   const stuckOnFirstTwo = sc.range(0, 2, 1, 2).mapPartitions(async (records) => {
     const { executorId, attemptNumber } = TaskContext.get();
-    if (executorId === '1.1' || (executorId === '0.1' && !attemptNumber)) await new Promise(() => {});
+    if (executorId === '1.1' || (executorId === '0.1' && !attemptNumber))
+      await new Promise(() => {});
     return records;
   });
   const result = stuckOnFirstTwo.collect();
@@ -96,10 +97,20 @@ test('a wrong secret, stray bytes and an oversized frame are dropped while a job
   const { driver, version } = assignmentOf(launches[0]);
   const secret = launches[0].secretEnv.FIRESTEEL_EXECUTOR_SECRET;
   const job = sums(sc).collect();
-  const targets = [[driver, 'executor'], ...stores.map((store) => [addressOfStore(store), 'blocks'])];
+  const targets = [
+    [driver, 'executor'],
+    ...stores.map((store) => [addressOfStore(store), 'blocks']),
+  ];
   for (const [address, purpose] of targets) {
-    const closed = (socket) => new Promise((end) => socket.on('error', () => {}).on('close', end).resume());
-    const enter = (own) => dial(address, purpose, { secret: own, version, tls: false }, { timeout: 60_000 });
+    const closed = (socket) =>
+      new Promise((end) =>
+        socket
+          .on('error', () => {})
+          .on('close', end)
+          .resume(),
+      );
+    const enter = (own) =>
+      dial(address, purpose, { secret: own, version, tls: false }, { timeout: 60_000 });
     await expect(enter('a wrong secret')).rejects.toThrow(/secret/);
     const stray = connect(address);
     stray.write('GET / HTTP/1.1\r\n\r\n');
@@ -138,7 +149,9 @@ test('a crash loop ends in a failure that gives the cause', async () => {
 
 test('no executor in time, and a manager that cannot start, are clear failures', async () => {
   const idle = managed({ startTimeout: 500 }, { launch() {} });
-  expect((await failureOf(idle.sc.range(1).count())).message).toMatch(/no executor on test for 0.5 s/);
+  expect((await failureOf(idle.sc.range(1).count())).message).toMatch(
+    /no executor on test for 0.5 s/,
+  );
   const broken = managed({}, { start: () => Promise.reject(new Error('no such queue')) });
   expect((await failureOf(broken.sc.range(1).count())).message).toBe('no such queue');
 });

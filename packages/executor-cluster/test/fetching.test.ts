@@ -43,7 +43,12 @@ test('only ranges of files inside the store are served', async () => {
   }
   await expect(read('link')).rejects.toThrow(/ELOOP/);
   await expect(read('shuffle-0/8')).rejects.toThrow(/ENOENT/);
-  for (const range of [[0, 2 ** 40], [-1, 1], [0.5, 1], [content.length, 1]]) {
+  for (const range of [
+    [0, 2 ** 40],
+    [-1, 1],
+    [0.5, 1],
+    [content.length, 1],
+  ]) {
     await expect(read('shuffle-0/7', ...range)).rejects.toThrow(/has no/);
   }
   await expect(read('shuffle-0/7', 0, 1, `${store}0`)).rejects.toThrow(/no longer/);

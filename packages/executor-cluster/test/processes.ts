@@ -40,7 +40,10 @@ export function managed(options = {}, overrides = {}, contextOptions = {}) {
   const backend = cluster(manager, options);
   const start = backend.start.bind(backend);
   backend.start = (host) =>
-    start({ ...host, executorAdded: (info) => (stores.push(info.store), host.executorAdded(info)) });
+    start({
+      ...host,
+      executorAdded: (info) => (stores.push(info.store), host.executorAdded(info)),
+    });
   const sc = new SparkContext({ backend, ...contextOptions });
   onTestFinished(() => sc.stop());
   const events = recordEvents(sc);

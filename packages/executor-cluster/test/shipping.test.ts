@@ -133,7 +133,10 @@ test('a cached package is not sent again, unless its copy is damaged', async () 
   };
   expect([await install(), await install()]).toEqual(['sent', 'cached']);
   writeFileSync(join(cache, readdirSync(cache)[0]), 'damaged');
-  expect([await install(), await install(`file://${project}/private.js`)]).toEqual(['sent', 'cached']);
+  expect([await install(), await install(`file://${project}/private.js`)]).toEqual([
+    'sent',
+    'cached',
+  ]);
 });
 
 test.each(['../escaped', '/escaped', 'a/../../escaped', '..\\escaped', ''])(
@@ -151,5 +154,9 @@ test('the cache is trimmed to its most recently used archives', async () => {
   const cache = tree({ [names[0]]: '12345', [names[1]]: '12345', 'not ours': '12345' });
   utimesSync(join(cache, names[0]), 1, 1);
   await trimPackageCache(cache, 7);
-  expect([...names, 'not ours'].map((name) => existsSync(join(cache, name)))).toEqual([false, true, true]);
+  expect([...names, 'not ours'].map((name) => existsSync(join(cache, name)))).toEqual([
+    false,
+    true,
+    true,
+  ]);
 });

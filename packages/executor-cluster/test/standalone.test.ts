@@ -17,7 +17,13 @@ async function master(port = 0) {
 
 async function worker(url, cores = 1) {
   const [log, workDir] = [[], temporaryDirectory()];
-  const started = startWorker(url, { secret, cores, memory: '8g', workDir, log: (it) => log.push(it) });
+  const started = startWorker(url, {
+    secret,
+    cores,
+    memory: '8g',
+    workDir,
+    log: (it) => log.push(it),
+  });
   onTestFinished(started.stop);
   await eventually(() => log.join()).toMatch(/Joined/);
   const pids = () => [...log.join().matchAll(/as process (\d+)/g)].map(([, pid]) => Number(pid));
@@ -29,7 +35,12 @@ async function application(url, options = {}) {
   onTestFinished(() => sc.stop());
   const events = recordEvents(sc);
   const live = () => events.of('executor-added').length - events.of('executor-lost').length;
-  return { sc, events, live, works: async () => expect(new Map(await sums(sc).collect())).toEqual(SUMS) };
+  return {
+    sc,
+    events,
+    live,
+    works: async () => expect(new Map(await sums(sc).collect())).toEqual(SUMS),
+  };
 }
 
 test('two applications share a cluster, and leave nothing when they stop', async () => {
@@ -81,8 +92,12 @@ test('a wrong or weak secret, a bad URL and a missing master are named', async (
   expect(log.filter((line) => /Dropped/.test(line))).toHaveLength(2);
   expect(log.join()).not.toContain('of this test');
   await expect(standalone(url, { secret: 'short' })).rejects.toThrow(/^(?!.*short).*at least 16/);
-  await expect(standalone(url, { secretFile: `${temporaryDirectory()}/none` })).rejects.toThrow(/none \(ENOENT/);
-  await expect(standalone('firesteel://hidden@host', { secret })).rejects.toThrow(/'firesteel:\/\/…@host'/);
+  await expect(standalone(url, { secretFile: `${temporaryDirectory()}/none` })).rejects.toThrow(
+    /none \(ENOENT/,
+  );
+  await expect(standalone('firesteel://hidden@host', { secret })).rejects.toThrow(
+    /'firesteel:\/\/…@host'/,
+  );
   await stop();
   await expect(standalone(url, { secret })).rejects.toThrow(/Is `firesteel master` running/);
 });

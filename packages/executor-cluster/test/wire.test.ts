@@ -74,14 +74,19 @@ test('an oversized frame or message is refused at its header', () => {
   expect(() => reader.push(second)).toThrow(/message of more than/);
 });
 
-test.each([false, true])('with tls %s the secret never travels, and text does or not', async (tls) => {
-  const own = { ...credentials, tls };
-  const proxy = await recordingProxy((await echoServer(own)).address);
-  const channel = await dial(proxy.address, 'echo', own, patience);
-  expect(await echoOf(channel, { text: 'a private record' })).toEqual({ text: 'a private record' });
-  expect(proxy.all().includes('a private record')).toBe(!tls);
-  expect(proxy.all().includes(credentials.secret)).toBe(false);
-});
+test.each([false, true])(
+  'with tls %s the secret never travels, and text does or not',
+  async (tls) => {
+    const own = { ...credentials, tls };
+    const proxy = await recordingProxy((await echoServer(own)).address);
+    const channel = await dial(proxy.address, 'echo', own, patience);
+    expect(await echoOf(channel, { text: 'a private record' })).toEqual({
+      text: 'a private record',
+    });
+    expect(proxy.all().includes('a private record')).toBe(!tls);
+    expect(proxy.all().includes(credentials.secret)).toBe(false);
+  },
+);
 
 test.each([
   ['another secret', { secret: 'something else entirely' }, 'echo', /secret is not the same/],
@@ -101,7 +106,10 @@ test('stray bytes, silence and a recorded handshake get nobody in', async () => 
   await echoOf(await dial(proxy.address, 'echo', credentials, patience), 'hello');
   await sendRaw(address, Buffer.concat(proxy.fromClient));
   await sendRaw(address, 'GET / HTTP/1.1\r\n\r\n');
-  expect(dropped).toEqual(['it did not prove the secret', "it does not speak Firesteel's protocol"]);
+  expect(dropped).toEqual([
+    'it did not prove the secret',
+    "it does not speak Firesteel's protocol",
+  ]);
   expect(admitted).toHaveLength(1);
 
   const hasty = await echoServer(credentials, { handshakeTimeout: 50 });
@@ -128,7 +136,9 @@ test("a client refuses a server that reflects its proof, or replays a real serve
 
 test('bytes that are no message close that connection alone', async () => {
   const { address, dropped } = await echoServer();
-  const [bad, good] = await Promise.all([1, 2].map(() => dial(address, 'echo', credentials, patience)));
+  const [bad, good] = await Promise.all(
+    [1, 2].map(() => dial(address, 'echo', credentials, patience)),
+  );
   bad.socket.write(Buffer.concat(framesOf(0, Buffer.from('nonsense'))));
   await expect.poll(() => dropped).toEqual([expect.stringMatching(/message was refused/)]);
   expect(await echoOf(good, 1)).toBe(1);

@@ -19,7 +19,9 @@ function newUser() {
 }
 
 const printed = ({ child }, pattern) =>
-  new Promise((resolve) => child.stdout.on('data', (text) => pattern.test(text) && resolve(pattern.exec(text)[0])));
+  new Promise((resolve) =>
+    child.stdout.on('data', (text) => pattern.test(text) && resolve(pattern.exec(text)[0])),
+  );
 
 test('master, worker and a program find each other with no setup, and stop on a signal', async () => {
   const { HOME, node } = newUser();

@@ -31,7 +31,9 @@ test("a cluster's package is called if it is installed, and named if it is not",
   const directory = temporaryDirectory();
   const installed = (name) => join(directory, 'node_modules/@firesteel', name);
   for (const part of ['package.json', 'dist']) {
-    cpSync(join(root, 'packages/launcher', part), join(installed('launcher'), part), { recursive: true });
+    cpSync(join(root, 'packages/launcher', part), join(installed('launcher'), part), {
+      recursive: true,
+    });
   }
   for (const name of ['core', 'connector-local', 'executor-threads']) {
     symlinkSync(join(root, 'packages', name), installed(name));

@@ -1,7 +1,7 @@
 import type { ExecutorSettings } from '@firesteel/core/executor';
 import type { Channel } from '../wire/channel.js';
 import { dial, formatAddress, LOOPBACK, type Address } from '../wire/endpoints.js';
-import type { Credentials } from '../wire/handshake.js';
+import { Refusal, type Credentials } from '../wire/handshake.js';
 
 /** What an executor process is told through its environment. */
 export interface Assignment {
@@ -51,7 +51,7 @@ export async function dialDriver<Incoming, Outgoing>(
     return await dial(driver, purpose, credentials, { timeout: heartbeatTimeout, patient: true });
   } catch (cause) {
     const advice =
-      driver.host === LOOPBACK
+      driver.host === LOOPBACK && !(cause instanceof Refusal)
         ? ' For executors on other machines, set the cluster option driverHost.'
         : '';
     const where = formatAddress(driver);
