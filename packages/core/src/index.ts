@@ -3,6 +3,7 @@ export { portable } from './closure/portable.js';
 export { SparkContext } from './context/spark-context.js';
 export type { ActionOptions } from './driver/action.js';
 export type { Backend, BackendHost } from './driver/backend.js';
+export { eventLog } from './driver/event-log.js';
 export { JobError } from './driver/job-error.js';
 export type { Plugin } from './driver/plugin.js';
 export type { ContextOptions } from './driver/settings.js';

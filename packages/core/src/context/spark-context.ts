@@ -239,6 +239,11 @@ export class SparkContext implements AsyncDisposable {
     return this.#driver.status;
   }
 
+  /** The address of the web UI, if the context has one. */
+  get uiWebUrl(): string | undefined {
+    return this.#driver.settings.plugins.findLast(({ uiWebUrl }) => uiWebUrl)?.uiWebUrl;
+  }
+
   /** Calls `listener` with each event from now on. Returns a function that stops that. */
   onEvent(listener: Listener): () => void {
     return this.#driver.events.subscribe(listener);
