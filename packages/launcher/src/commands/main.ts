@@ -5,6 +5,7 @@ import type { Command } from './command.js';
 const COMMANDS: Record<string, { summary: string; load(): Promise<{ command: Command }> }> = {
   master: { summary: "Run a standalone cluster's master", load: () => import('./master.js') },
   worker: { summary: 'Offer this machine to a master', load: () => import('./worker.js') },
+  history: { summary: 'Show past runs from their event logs', load: () => import('./history.js') },
 };
 
 const USAGE = `Usage: firesteel <command> [options]
