@@ -185,7 +185,7 @@ test('draws 100,000 tasks with few elements, and pages through them', async () =
   expect(await tab.count('*')).toBeLessThan(3000);
   expect(await tab.count('.slice.straggler')).toBeGreaterThan(0);
   await tab.follow('Last');
-  await tab.sees('.pager', '99,951–100,000 of 100,000');
+  await tab.sees('.pager', '99,976–100,000 of 100,000');
   await tab.follow('Run time');
   await tab.sees('tbody tr:first-child', /61234.*succeeded/s);
   await tab.page.emulateMedia({ colorScheme: 'dark' });

@@ -84,6 +84,8 @@ describe('tasks', () => {
       { status: 'running', startTime: START + 30, runTime: 5 },
       { status: 'queued', runTime: 0 },
     ]);
+    expect(api('stages/0').taskStatuses).toEqual(['queued', 'running', 'succeeded']);
+    expect(api('stages/0/tasks?status=queued').items).toMatchObject([{ partition: 2 }]);
     script.finish(second, { runTime: 2 });
     script.time += 9;
     script.say('task-ended', { ...third, status: 'executor-lost', error: { message: 'gone' } });
@@ -194,6 +196,8 @@ test('storage follows replicas, moves to disk, evictions, losses and unpersist',
     { status: 'active', memoryBytes: 100, diskBytes: 40 },
     { status: 'lost', reason: 'it died', memoryBytes: 0 },
   ]);
+  block(3, '0', 0, 0);
+  expect(api('storage/7').blocks.items.at(-1)).toMatchObject({ partition: 3, memoryBytes: 0 });
   script.say('rdd-unpersisted', { rddId: 7 });
   expect(api('storage').total).toBe(0);
 });

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { BOX, layOut, rowsOf } from '../src/pages/graph-layout.js';
 import { html } from '../src/pages/html.js';
-import { bytes, duration, shorten, shortSite } from '../src/pages/units.js';
+import { bytes, duration, shorten, shortSite, siteWithin } from '../src/pages/units.js';
 import { PAGES, rdd, scripted, stage, tellEverywhere } from './script.js';
 
 test('the html tag escapes all but its own markup', () => {
@@ -102,5 +102,6 @@ test('units', () => {
     '1 h 2 min',
   ]);
   expect(['/a/b.js:3:7', 'C:\\a\\b.js:3:7'].map(shortSite)).toEqual(['b.js:3', 'b.js:3']);
+  expect(siteWithin('/a/a-long-name.js:31:7', 10)).toBe('a-long…:31');
   expect(shorten('😀'.repeat(9), 3)).toBe('😀😀…');
 });

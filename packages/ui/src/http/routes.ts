@@ -49,7 +49,7 @@ const PAGES: Record<string, Route<Content>> = {
   stages: (app, query) => stagesPage(stageList(app, query.range()), query),
   stage(app, query) {
     const stage = find('Stage', app.jobs.stages, query.integer('id'));
-    const asked = taskQuery(query, 50);
+    const asked = taskQuery(query, 25);
     const { tasks } = app.failures;
     const failures = [...tasks.values()].filter(({ stageId }) => stageId === stage.info.stageId);
     const parts = { timeline: timeline(stage), tasks: taskList(stage, asked), asked, failures };

@@ -46,7 +46,9 @@ export class Storage {
     const old: Size | undefined = holding.blocks.get(partition);
     holding.memoryBytes += memoryBytes - (old?.memoryBytes ?? 0);
     holding.diskBytes += diskBytes - (old?.diskBytes ?? 0);
-    if (memoryBytes + diskBytes > 0) holding.blocks.set(partition, { memoryBytes, diskBytes });
+    // No bytes for a block that was not there means an empty partition.
+    if (memoryBytes + diskBytes > 0 || !old)
+      holding.blocks.set(partition, { memoryBytes, diskBytes });
     else holding.blocks.delete(partition);
     if (holding.blocks.size > 0) holdings.set(executorId, holding);
     else holdings.delete(executorId);

@@ -91,6 +91,13 @@ export class TaskTable {
     return TASK_STATUSES[this.words[row * WORDS + STATUS]];
   }
 
+  /** Those that some row has. */
+  statuses(): TaskStatus[] {
+    let found = 0;
+    for (let row = 0; row < this.length; row++) found |= 1 << this.words[row * WORDS + STATUS];
+    return TASK_STATUSES.filter((_, bit) => found & (1 << bit));
+  }
+
   /** A place in `executorIds`. */
   executor(row: number): number {
     return this.words[row * WORDS + EXECUTOR];

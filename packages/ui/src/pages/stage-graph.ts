@@ -4,7 +4,7 @@ import type { GraphStage } from '../views/jobs.js';
 import { pageOf, type Page } from '../views/paging.js';
 import { BOX, layOut, type Box, type Row } from './graph-layout.js';
 import { html, svg, type Fragment, type Html } from './html.js';
-import { count, plural, px, shorten, shortSite } from './units.js';
+import { count, plural, px, shorten, siteWithin } from './units.js';
 import { legend, pager, section } from './widgets.js';
 
 /** A larger graph is drawn so many stages at a time, under a map of them all. */
@@ -116,5 +116,5 @@ function rddNode({ rdds }: Row, at: number): Html {
   }
   const kind = cached ? 'cached' : level === undefined ? '' : 'persisted';
   const title = `RDD ${rddId}: ${name}\n${callSite}\n${count(partitionCount)} partitions ${level ?? ''}`;
-  return node(kind, title, name, shortSite(callSite), kind);
+  return node(kind, title, name, siteWithin(callSite, 30), kind);
 }

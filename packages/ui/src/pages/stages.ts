@@ -16,7 +16,6 @@ import { badge, pager, section, site, stageLink, table, type Field } from './wid
 
 /** How many of each a stage's page shows at a time. */
 const SHOWN = { jobs: 5, failures: 3, rdds: 50 };
-const TASK_FILTERS = ['running', 'succeeded', 'failed', 'cancelled'];
 
 export function stagesPage(stages: Page<StageSummary>, query: Query): Content {
   const list = stageTable(stages.items, [['Started (UTC)', (stage) => moment(stage.startTime)]]);
@@ -62,7 +61,7 @@ export function stagePage(
     ${droppedTasks > 0 && html`<p class="notice">${dropped}</p>`}
     ${failures.slice(-SHOWN.failures).reverse().map(taskFailureBox)} ${timelineChart(timeline)}
     ${distributionTable(stage)}
-    ${section('Tasks', widgets.statusFilter(query, TASK_FILTERS, asked.status))}
+    ${section('Tasks', widgets.statusFilter(query, stage.taskStatuses, asked.status))}
     ${taskTable(stage, tasks.items, asked, query)} ${pager(tasks, query)} ${lineage(stage, query)}`;
   return { tab: 'Stages', title: `Stage ${stageId}`, body };
 }

@@ -25,7 +25,7 @@ export function timelineChart(timeline: Timeline): Html {
   );
   const sliced = lanes[0].slices !== undefined;
   const key = legend(
-    ['task', sliced ? 'busy (darker is busier)' : 'succeeded'],
+    ['task', sliced ? 'busy (faint: partly idle)' : 'succeeded'],
     !sliced && ['running', 'running'],
     stragglerTime !== undefined && ['straggler', `straggler (over ${duration(stragglerTime)})`],
     ['failed', 'failed'],

@@ -36,5 +36,11 @@ export function shorten(text: string, length: number): string {
   return characters.length <= length ? text : `${characters.slice(0, length - 1).join('')}…`;
 }
 
+/** A short site of at most `length` characters. The file's name gives way, not the line. */
+export function siteWithin(callSite: string, length: number): string {
+  const [, file, line] = /^(.*?)((?::\d{1,9})?)$/s.exec(shortSite(callSite))!;
+  return shorten(file, length - line.length) + line;
+}
+
 /** A coordinate, to a precision that the eye can use. */
 export const px = (value: number): number => Math.round(value * 10) / 10;

@@ -25,6 +25,8 @@ export interface StageDetail extends GraphStage {
   readonly jobIds: number[];
   readonly runCount: number;
   readonly droppedTasks: number;
+  /** Those that some kept attempt has. */
+  readonly taskStatuses: TaskStatus[];
   /** A metric that is 0 for every task is left out. */
   readonly distributions: Partial<Record<Metric, Distribution>>;
 }
@@ -51,6 +53,7 @@ export function stageDetail(app: Application, stage: Stage): StageDetail {
     jobIds: [...stage.jobIds],
     runCount,
     droppedTasks,
+    taskStatuses: tasksOf(stage).statuses(),
     distributions: distributionsOf(stage),
     rdds: stage.info.rdds,
   };
