@@ -97,9 +97,11 @@ test('a job runs across three hosts that share no files, and survives one being 
     env: { ...env, FIRESTEEL_DRIVER_HOST: gateway.address },
   });
 
-  await eventually(() => driver.output).toContain('b has fetched');
+  const printed = (pattern) =>
+    eventually(() => pattern.test(driver.output) || driver.child.exitCode !== null).toBe(true);
+  await printed(/b has fetched/);
   b.cutOff();
-  await eventually(() => driver.output).toMatch(/result.*\n/);
+  await printed(/result.*\n/);
   expect(driver.output).toBe(
     'visible 3 0\nb has fetched\nlost b\nresult 50000 79999800000 400000\n',
   );

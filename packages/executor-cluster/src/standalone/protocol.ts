@@ -12,7 +12,7 @@ export const MAX_CONTROL_BYTES = 4 << 20;
 
 /** Between tries to reach a master that is down. */
 export const RECONNECT_MS = 1000;
-const CONNECT_TIMEOUT_MS = 10_000;
+export const CONNECT_TIMEOUT_MS = 10_000;
 
 export interface Resources {
   readonly cores: number;
