@@ -47,8 +47,8 @@ class Model {
     new Model(Promise.all([this, ...others].map((m) => m.collect())).then((all) => [f(...all)]));
   grouped = (...others) =>
     this.whole((...sides) => cogroup(sides), ...others.filter((o) => o instanceof Model));
-  ranked = async (keyOf = same) =>
-    (await this.collect()).sort((a, b) => compareKeys(keyOf(a), keyOf(b)));
+  // In pairs, because `sort` puts a bare `undefined` last without asking.
+  ranked = (keyOf = same) => this.keyBy(keyOf).sortByKey(true).values().collect();
 
   map = (f) => this.each((part) => part.map((x) => f(x)));
   mapToPair = this.map;
