@@ -9,6 +9,9 @@ const MAX_CELLS = 2 ** 24;
 /** These values are not weighed one by one when they are read, so they must be small. */
 const MAX_WEIGHT = 1024;
 
+/** A field with no more strings than this shares them, and they then stay in the cache. */
+const MAX_SHARED_STRINGS = 1024;
+
 /** Code is kept so that a stage's later tasks find it warm, but not for layouts without end. */
 const MAX_BUILDERS = 64;
 const builders = new Map<string, Build>();
@@ -26,6 +29,8 @@ export class FlatValues {
   private readonly cells: unknown[];
   private readonly width: number;
   private readonly build: Build | undefined;
+  /** For each field: its strings so far, until there are too many. */
+  private readonly strings: (Map<string, string> | undefined)[];
 
   /** Room for `count` values like `model`, if it is simple. */
   static like(model: unknown, count: number): FlatValues | undefined {
@@ -42,6 +47,7 @@ export class FlatValues {
   ) {
     this.width = names?.length ?? 1;
     this.cells = new Array<unknown>(count * this.width);
+    this.strings = Array.from({ length: this.width }, () => new Map());
     this.build = names && builderOf(names, arrays);
   }
 
@@ -80,22 +86,33 @@ export class FlatValues {
   private putOne(value: unknown, at: number): boolean {
     const { cells, names } = this;
     if (typeof value !== 'object' || value === null) {
-      cells[at] = value;
+      cells[at] = this.shared(value, 0);
       return !names;
     }
     if (!names || Array.isArray(value) !== this.arrays) return false;
     if (Array.isArray(value)) {
       if (value.length !== names.length || !isFlat(value)) return false;
-      for (let i = 0; i < value.length; i++) cells[at + i] = value.at(i);
+      for (let i = 0; i < value.length; i++) cells[at + i] = this.shared(value.at(i), i);
       return true;
     }
     let count = 0;
     for (const name in value) {
       const field = (value as Record<string, unknown>)[name];
       if (name !== names[count] || (typeof field === 'object' && field !== null)) return false;
-      cells[at + count++] = field;
+      cells[at + count] = this.shared(field, count);
+      count++;
     }
     return count === names.length && Object.getPrototypeOf(value) === Object.prototype;
+  }
+
+  private shared(value: unknown, field: number): unknown {
+    const strings = this.strings[field];
+    if (!strings || typeof value !== 'string') return value;
+    const known = strings.get(value);
+    if (known === undefined && strings.set(value, value).size > MAX_SHARED_STRINGS) {
+      this.strings[field] = undefined;
+    }
+    return known ?? value;
   }
 }
 

@@ -1,11 +1,11 @@
 import { FiresteelError } from '../errors.js';
+import { preview } from '../options.js';
 import { allowanceAt, Buckets, type Level, TOP_LEVEL } from './buckets.js';
 import type { PairChunk } from './frame.js';
 import { GroupTable } from './group-table.js';
 import { FIRST_ENTRY } from './key-table.js';
 import { OutputBatch, paused } from './output-batch.js';
 import { chunksOf, type PairInput } from './pair-input.js';
-import { brief } from './partitioning.js';
 import { weigh } from './weight.js';
 import type { Workspace } from './workspace.js';
 
@@ -106,6 +106,6 @@ function* batchesOf(table: GroupTable, ends: number[]): Generator<Cogroup[]> {
 function tooLarge(key: unknown, count: number): FiresteelError {
   return new FiresteelError(
     'ERR_LIMIT',
-    `The key ${brief(key)} has ${count} values, and a group holds at most ${MAX_GROUP}. Use reduceByKey or aggregateByKey, which do not gather the values.`,
+    `The key ${preview(key)} has ${count} values, and a group holds at most ${MAX_GROUP}. Use reduceByKey or aggregateByKey, which do not gather the values.`,
   );
 }

@@ -1,7 +1,7 @@
 import type { Batches } from '../batches.js';
 import { FiresteelError } from '../errors.js';
+import { preview } from '../options.js';
 import { type PairChunk, PairColumns, type PairFrame } from './frame.js';
-import { brief } from './partitioning.js';
 import type { Workspace } from './workspace.js';
 
 /** Pairs from a shuffle, or the records of a parent that is partitioned rightly already. */
@@ -63,6 +63,6 @@ function asPair(record: unknown): [unknown, unknown] {
   if (Array.isArray(record) && record.length === 2) return record as [unknown, unknown];
   throw new FiresteelError(
     'ERR_BAD_ARGUMENT',
-    `This operation needs [key, value] pairs, but a record is ${brief(record)}. Make pairs first, with map or keyBy.`,
+    `This operation needs [key, value] pairs, but a record is ${preview(record)}. Make pairs first, with map or keyBy.`,
   );
 }

@@ -1,7 +1,7 @@
-import { inspect } from 'node:util';
 import { FiresteelError } from '../errors.js';
 import { hashKey, partitionOfHash } from '../keys/hash.js';
 import { compareKeys } from '../keys/order.js';
+import { preview } from '../options.js';
 
 export type Comparator = (a: unknown, b: unknown) => number;
 
@@ -51,7 +51,7 @@ function checked(partition: unknown, key: unknown, count: number): number {
   }
   throw new FiresteelError(
     'ERR_BAD_ARGUMENT',
-    `The partitioner gave ${brief(partition)} for the key ${brief(key)}. It must return a whole number from 0 to ${count - 1}.`,
+    `The partitioner gave ${preview(partition)} for the key ${preview(key)}. It must return a whole number from 0 to ${count - 1}.`,
   );
 }
 
@@ -63,17 +63,7 @@ export function ascendingComparator({ compare }: KeyOrder): Comparator {
     if (typeof order === 'number' || typeof order === 'bigint') return Number(order) || 0;
     throw new FiresteelError(
       'ERR_BAD_ARGUMENT',
-      `The comparator gave ${brief(order)} for ${brief(a)} and ${brief(b)}. It must return a number: negative, zero or positive.`,
+      `The comparator gave ${preview(order)} for ${preview(a)} and ${preview(b)}. It must return a number: negative, zero or positive.`,
     );
   };
-}
-
-/** A value as an error message shows it. */
-export function brief(value: unknown): string {
-  return inspect(value, {
-    depth: 1,
-    maxArrayLength: 5,
-    maxStringLength: 60,
-    breakLength: Infinity,
-  });
 }
