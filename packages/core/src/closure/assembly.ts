@@ -2,8 +2,8 @@ import { ACCESSOR, CONFIGURABLE, ENUMERABLE, WRITABLE } from './manifest.js';
 import type { Manifest, Shape } from './manifest.js';
 import type { Handle } from './parcel.js';
 
-/** Yields a function; then, given the values that it captured, binds them. */
-export type Maker = (early: unknown[]) => Generator<object, void, unknown[]>;
+/** Yields a function. Resumed once the rest of its slots are there, it binds what it captured. */
+type Maker = (slots: unknown[]) => Generator<object, void, void>;
 
 /**
  * A manifest with, for each shape, what does not change from one copy to the next: a function's
@@ -22,7 +22,7 @@ type Callable = (...args: unknown[]) => unknown;
 /** Makes one fresh copy of the objects in a manifest. */
 export class Assembly {
   readonly #nodes: unknown[];
-  readonly #unbound: (Generator<object, void, unknown[]> | undefined)[] = [];
+  readonly #unbound: { making: ReturnType<Maker>; slots: unknown[] }[] = [];
 
   constructor(
     private readonly kit: Kit,
@@ -95,7 +95,9 @@ export class Assembly {
       case 'function': {
         const early = this.#slots(start, start + shape.early);
         const maker = typeof shape.code === 'number' ? (early[0] as Maker[])[shape.code] : part;
-        return (this.#unbound[node] = (maker as Maker)(early)).next().value;
+        const making = (maker as Maker)(early);
+        this.#unbound[node] = { making, slots: early };
+        return making.next().value;
       }
       case 'bytes':
       case 'construct':
@@ -141,7 +143,9 @@ export class Assembly {
     } else if (shape.kind === 'set') {
       for (; slot < end; slot++) (value as Set<unknown>).add(this.#slot(slot));
     } else if (shape.kind === 'function') {
-      this.#unbound[node]!.next(this.#slots(slot + shape.early, end));
+      const { making, slots } = this.#unbound[node];
+      this.#slots(slot + shape.early, end, slots);
+      making.next();
     } else if (shape.kind === 'error') {
       Reflect.deleteProperty(value, 'stack');
     }

@@ -1,27 +1,20 @@
 import type * as Acorn from 'acorn';
-import { createRequire } from 'node:module';
-import { fileURLToPath, pathToFileURL } from 'node:url';
+import { ambientVariables, noteLoads, VITE_NAMES } from './ambient.js';
 import { capturedVariables, scopeOf, type CapturedVariable } from './captured-variables.js';
 import { addedProperties, classBodyOf, prototypeOf, type ClassBody } from './class-body.js';
-import { earlySlot, OURS, type Edit, type Variable } from './code.js';
+import { slotAt, type Variable } from './code.js';
 import { isObject } from './export-index.js';
 import { isNative, sourceOf, type FunctionSyntax, type Span } from './function-syntax.js';
-import { Made, Refusal } from './graph.js';
+import { Refusal } from './graph.js';
 import { chainOf, constructorOf } from './hidden-state.js';
 import type { Internals, Location, Scope } from './inspector.js';
 import type { FunctionForm } from './manifest.js';
 import { checkPackageClosure } from './package-closures.js';
 import { packageOfUrl } from './packages.js';
 import type { Pass } from './pass.js';
+import { placeOf } from './places.js';
 import { propertiesOf, pushSurface, type Property } from './properties.js';
-import type { Place } from './scripts.js';
 import { memberName } from './syntax-tree.js';
-
-/** What Vite writes for `import` and `import.meta`. */
-const VITE_NAMES: Record<string, 'import' | 'meta' | undefined> = {
-  __vite_ssr_dynamic_import__: 'import',
-  __vite_ssr_import_meta__: 'meta',
-};
 
 /** Helpers that tsc writes, which keep a cache in a captured variable. */
 const COMPILER_VARIABLES = new Set(['ownKeys', 'extendStatics', '__assign']);
@@ -50,7 +43,7 @@ export function captureFunction(
 
   const early: unknown[] = [undefined]; // The scope, if it turns out to share one.
   const handOver = ({ start, end }: Span, value: unknown) =>
-    edits.push({ start, end, text: earlySlot(early.push(value) - 1) });
+    edits.push({ start, end, text: slotAt(early.push(value) - 1) });
   if (body) {
     const { superClass } = syntax.node as Acorn.Class;
     const extendsNull = Object.getPrototypeOf(prototypeOf(fn)) === null;
@@ -69,21 +62,17 @@ export function captureFunction(
         '`new Function` and pass the variables as arguments.',
     );
   }
-  const captured = capturedVariables(fn, free, scopes, pass.inspector).map((variable) =>
-    location && Object.hasOwn(VITE_NAMES, variable.name)
-      ? { ...variable, value: moduleTool(pass, VITE_NAMES[variable.name]!, location) }
-      : variable,
+  const captured = capturedVariables(fn, free, scopes, pass.inspector).filter(
+    ({ name }) => !VITE_NAMES.has(name),
   );
-  const late: (Variable & { value: unknown })[] = ownNameBound(
-    pass,
-    fn,
-    syntax,
-    captured,
-    location,
-  );
+  const late = ownNameBound(pass, fn, syntax, captured, location);
   const variables = captured.filter((variable) => late.includes(variable));
   if (location) {
-    late.push(...importTools(pass, syntax, remains, edits, location));
+    for (const { spans, ...variable } of ambientVariables(pass, syntax, scopes, location)) {
+      const found = spans.filter(remains);
+      if (found.length > 0) late.push({ ...variable, uses: [], assigned: false });
+      edits.push(...found.map(({ start, end }) => ({ start, end, text: variable.name })));
+    }
     noteLoads(pass, syntax, location);
     const owner = packageOfUrl(scripts.urlOf(location));
     if (owner) checkPackageClosure(pass, owner, variables, location);
@@ -112,6 +101,7 @@ export function captureFunction(
     name,
     edits,
     hasHome,
+    early: early.length,
     strict: isStrict(pass, syntax, scopes, location),
     place: placeOf(pass, syntax, location),
     variables: late,
@@ -183,42 +173,6 @@ function ownNameBound(
   return [...others, { name: name!, uses: own, assigned: false, value: fn }];
 }
 
-const moduleTool = ({ scripts }: Pass, kind: 'import' | 'meta', location: Location): Made =>
-  new Made({ kind, url: scripts.moduleUrlOf(location) });
-
-/** Turns `import(…)` and `import.meta` into captured variables that stand for the user's module. */
-function importTools(
-  pass: Pass,
-  { features }: FunctionSyntax,
-  remains: (span: Span) => boolean,
-  edits: Edit[],
-  location: Location,
-): (Variable & { value: unknown })[] {
-  return (['import', 'meta'] as const).flatMap((kind) => {
-    const wanted = kind === 'meta' ? 'import.meta' : 'import';
-    const found = features.filter((feature) => feature.name === wanted && remains(feature));
-    if (found.length === 0) return [];
-    const name = OURS + kind;
-    edits.push(...found.map(({ start, end }) => ({ start, end, text: name })));
-    return { name, uses: [], assigned: false, value: moduleTool(pass, kind, location) };
-  });
-}
-
-/** Tells a cluster of the packages that the function will load by name. */
-function noteLoads({ scripts, modules }: Pass, syntax: FunctionSyntax, location: Location): void {
-  for (const { name, argument } of [...syntax.uses, ...syntax.features]) {
-    if (argument === undefined || !/^(require|import|__vite_ssr_dynamic_import__)$/.test(name)) {
-      continue;
-    }
-    try {
-      const file = createRequire(fileURLToPath(scripts.moduleUrlOf(location))).resolve(argument);
-      if (/[\\/]/.test(file) && !file.startsWith('node:')) modules.add(pathToFileURL(file).href);
-    } catch {
-      // The function may expect it to be missing. If not, the executor reports it.
-    }
-  }
-}
-
 function warnOfAssignments(pass: Pass, syntax: FunctionSyntax, captured: CapturedVariable[]): void {
   for (const { name, assigned } of captured) {
     if (assigned && !COMPILER_VARIABLES.has(name)) {
@@ -236,20 +190,6 @@ function isStrict(pass: Pass, syntax: FunctionSyntax, scopes: Scope[], at?: Loca
   );
   if (syntax.modeChanges === 'nothing' && !makesGlobal) return true;
   return pass.scripts.syntaxAround(at).isStrictAt(at);
-}
-
-function placeOf({ scripts, label }: Pass, syntax: FunctionSyntax, location?: Location): Place {
-  if (!location) return scripts.placeOfText(syntax.source) ?? { file: label, line: 0, column: 0 };
-  // V8 locates a function by its parameters, and a class by those of its constructor.
-  const { node, source, offset } = syntax;
-  let anchor = syntax.form === 'function' ? source.indexOf('(') : 0;
-  if (syntax.form === 'method') anchor = node.start - offset;
-  for (const member of syntax.form === 'class' ? (node as Acorn.Class).body.body : []) {
-    if ('kind' in member && member.kind === 'constructor') anchor = member.value.start - offset;
-  }
-  const lines = source.slice(0, anchor).split('\n').length - 1;
-  const { file, line, column } = scripts.placeOf(location);
-  return { file, line: line - lines, column: lines > 0 ? 0 : Math.max(0, column - anchor) };
 }
 
 /** Undefined for the prototype that every function of its kind has. */

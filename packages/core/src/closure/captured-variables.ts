@@ -47,8 +47,13 @@ export function capturedVariables(
     const scope = scopeOf(name, scopes);
     if (!scope) continue;
     if (scope.description === 'Global' && isStandardGlobal(name, scope.object)) {
+      // `globalThis.client ??= connect()` means the executor's own, even if the driver has one.
+      const writes = uses.some(({ action, path }) => action === 'write' && path.length === 1);
       const reachesUserGlobal = ({ path: [member] }: Use) =>
-        member !== undefined && member in scope.object && !isStandardGlobal(member, scope.object);
+        !writes &&
+        member !== undefined &&
+        member in scope.object &&
+        !isStandardGlobal(member, scope.object);
       if (!/^global(This)?$/.test(name) || !uses.some(reachesUserGlobal)) continue;
     }
     const value = read(name, scope);

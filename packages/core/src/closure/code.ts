@@ -1,9 +1,20 @@
 import type { FunctionSyntax, Span, Use } from './function-syntax.js';
 import type { Code } from './manifest.js';
-import type { Place } from './scripts.js';
 
 export interface Edit extends Span {
   readonly text: string;
+}
+
+/** Counted from 0. */
+export interface Position {
+  readonly line: number;
+  readonly column: number;
+}
+
+export interface Place extends Position {
+  readonly file: string;
+  /** If a compiler moved them: where the statements were, in lines below the first. */
+  readonly statements?: ReadonlyMap<number, Position>;
 }
 
 /** A captured variable, as the generated code declares it. */
@@ -23,9 +34,11 @@ export interface Draft {
   /** Where its text begins. */
   readonly place: Place;
   readonly edits: readonly Edit[];
-  /** Whether early slot 1 is what `super` means in a method. */
+  /** How many slots are there from the start. */
+  readonly early: number;
+  /** Whether slot 1 is what `super` means in a method. */
   readonly hasHome: boolean;
-  /** The late slots: these, then the static private fields. */
+  /** The later slots: these, then the static private fields. */
   readonly variables: readonly Variable[];
   readonly privateStatics: readonly string[];
 }
@@ -33,21 +46,32 @@ export interface Draft {
 /** Names that generated code brings into the user's scope begin so. */
 export const OURS = '$firesteel_';
 
-export const earlySlot = (index: number): string => `${OURS}early[${index}]`;
+export const slotAt = (index: number): string => `${OURS}slots[${index}]`;
 
 /** Indenting further, to keep a column in minified code, is not worth the bytes. */
 const MAX_COLUMN = 200;
 
 const lineBreaksIn = (text: string): string => text.replace(/[^\n]+/g, '');
 
-/** Applies edits, dropping those inside others. Every line keeps its number. */
-function edited({ source, offset }: FunctionSyntax, edits: readonly Edit[]): string {
+const indentTo = ({ column }: Position): string => ' '.repeat(column > MAX_COLUMN ? 0 : column);
+
+/** Applies edits, dropping those inside others, and puts each statement on its original line. */
+function edited({ syntax: { source, offset }, place }: Draft, edits: readonly Edit[]): string {
+  const moves = [...(place.statements ?? [])].map(([start, to]) => ({ start, end: start, to }));
+  const steps = [...moves, ...edits.toSorted((a, b) => b.end - a.end)];
   let text = '';
+  let lines = 0;
   let at = 0;
-  for (const edit of edits.toSorted((a, b) => a.start - b.start || b.end - a.end)) {
-    const [start, end] = [edit.start - offset, edit.end - offset];
+  const append = (more: string) => {
+    text += more;
+    lines += lineBreaksIn(more).length;
+  };
+  for (const step of steps.sort((a, b) => a.start - b.start)) {
+    const [start, end] = [step.start - offset, step.end - offset];
     if (start < at) continue;
-    text += source.slice(at, start) + edit.text + lineBreaksIn(source.slice(start, end));
+    append(source.slice(at, start));
+    if ('text' in step) append(step.text + lineBreaksIn(source.slice(start, end)));
+    else if (step.to.line > lines) append('\n'.repeat(step.to.line - lines) + indentTo(step.to));
     at = end;
   }
   return text + source.slice(at);
@@ -77,14 +101,14 @@ function makerOf(draft: Draft): string {
   let opening = `${key}:`;
   if (syntax.form === 'method') {
     const { async, generator } = node as { async: boolean; generator: boolean };
-    opening = draft.hasHome ? `__proto__:${earlySlot(1)},` : '';
+    opening = draft.hasHome ? `__proto__:${slotAt(1)},` : '';
     const text = (async ? 'async ' : '') + (generator ? '*' : '') + key;
     edits.push({ start: offset, end: node.start, text });
   } else if (syntax.form === 'function' && node.id) {
     edits.push({ ...node.id, text: ' '.repeat(node.id.end - node.id.start) });
   }
 
-  const late = (index: number) => `${OURS}late[${index}]`;
+  const late = (index: number) => slotAt(draft.early + index);
   const bindings = variables.map((variable, index) => {
     const keyword = variable.sharedAs ? '' : variable.assigned ? 'let ' : 'const ';
     return `${keyword}${localName(variable)}=${late(index)};`;
@@ -98,10 +122,9 @@ function makerOf(draft: Draft): string {
     bindings.push(`${OURS}fill();`);
   }
 
-  const indent = ' '.repeat(draft.place.column > MAX_COLUMN ? 0 : draft.place.column);
   return (
-    `function*(${OURS}early){${prologue}const ${OURS}late=yield {${opening}\n` +
-    `${indent}${edited(syntax, edits)}}[${JSON.stringify(draft.name)}];${bindings.join('')}}`
+    `function*(${OURS}slots){${prologue}yield {${opening}\n` +
+    `${indentTo(draft.place)}${edited(draft, edits)}}[${JSON.stringify(draft.name)}];${bindings.join('')}}`
   );
 }
 

@@ -42,6 +42,7 @@ export class ExportIndex {
   add(module: IndexedModule, exports: unknown, getters = false): void {
     const queue: [object, Entry][] = [];
     const offer = (value: unknown, entry: Entry) => {
+      if (value === process.argv) return; // An executor has other arguments.
       if (!types.isProxy(value) && value instanceof Module) return; // It leads to the user's code.
       const known = this.#entries.get(value);
       if (known && !isBetter(entry, known)) return;

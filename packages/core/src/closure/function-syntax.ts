@@ -119,7 +119,7 @@ function survey(root: Node) {
     switch (node.type) {
       case 'ThisExpression':
         changesResults = true;
-        if (!nested) note('this');
+        if (!nested && !isIdleThis(node, parents.get(node))) note('this');
         break;
       case 'Super':
         if (!nested) note('super');
@@ -161,6 +161,14 @@ function survey(root: Node) {
   visit(root, false, []);
   const modeChanges = changesResults ? 'results' : changesErrors ? 'errors' : 'nothing';
   return { parents, features, modeChanges } as const;
+}
+
+/** For old targets, compilers pass `this` to each async function's body, whether it is used or not. */
+function isIdleThis(node: Node, call?: Node): boolean {
+  if (call?.type !== 'CallExpression' || call.arguments[0] !== node) return false;
+  if (call.callee.type !== 'Identifier' || !/^__(awaiter|async)$/.test(call.callee.name))
+    return false;
+  return !survey(call.arguments.at(-1)!).features.some(({ name }) => name === 'this');
 }
 
 function isWritten(node: Node, parents: Map<Node, Node>): boolean {

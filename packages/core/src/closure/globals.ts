@@ -22,12 +22,12 @@ export function isStandardGlobal(name: string, global: object = globalThis): boo
 }
 
 /** The globals that cost nothing to read, laid out as on the global object. */
-export function languageGlobals(): object {
+export function languageGlobals(global: object = globalThis): object {
   const names = runInNewContext('Object.getOwnPropertyNames(globalThis)') as string[];
   return Object.fromEntries(
     [...names, 'process', 'Buffer', 'URL', 'URLSearchParams'].map((name) => [
       name,
-      Reflect.get(globalThis, name),
+      Reflect.get(name === 'globalThis' ? globalThis : global, name),
     ]),
   );
 }

@@ -50,7 +50,7 @@ export function builtinReason(prototype: object, base: object): string {
 
 export const privateStateReason = (prototype: object, state: string): string =>
   `is an instance of ${classNameOf(prototype)}, whose ${state} cannot be copied. ` +
-  `Capture the data that it is made from instead. ${MAKE_INSIDE}`;
+  'Capture the data that it is made from, and create it inside the function.';
 
 /** The test that an executor can make of a package's class, without the inspector. */
 export const seemsCopyable = (prototype: object): boolean =>

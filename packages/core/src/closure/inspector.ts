@@ -93,6 +93,7 @@ export class Inspector {
       const frames = exceptionDetails?.stackTrace?.callFrames ?? [];
       return new Map(frames.map(({ scriptId, url }) => [scriptId, url]));
     } finally {
+      this.#post('Runtime.releaseObjectGroup', { objectGroup: 'console' }); // Replayed on enabling.
       this.#post('Runtime.disable');
     }
   }

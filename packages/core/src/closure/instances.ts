@@ -58,3 +58,15 @@ export function whyNotCopyable(pass: Pass, prototype: object): string | undefine
   if (!verdicts.has(prototype)) verdicts.set(prototype, judge(pass, prototype));
   return verdicts.get(prototype);
 }
+
+/** Many of Node's errors are of internal classes. Each goes as the public class above it. */
+export function prototypeToShip(pass: Pass, object: object): object | null {
+  let prototype = Object.getPrototypeOf(object) as object | null;
+  if (!(object instanceof Error) || object instanceof DOMException) return prototype;
+  const isInternal = (at: object) =>
+    Object.getOwnPropertyDescriptor(at, 'constructor')?.get !== undefined || isNodes(pass, at);
+  while (prototype && !referenceTo(pass, prototype) && isInternal(prototype)) {
+    prototype = Object.getPrototypeOf(prototype) as object | null;
+  }
+  return prototype;
+}

@@ -44,6 +44,7 @@ export class LoadedModules {
   readonly #seen = new Set<string>();
   readonly #commonJsExports = new WeakSet<object>();
   readonly #uncalledGetters: [IndexedModule, unknown][] = [];
+  readonly #realms = new WeakSet<object>();
   #loadCache?: LoadCache;
   #builtinsSeen = 0;
 
@@ -64,6 +65,16 @@ export class LoadedModules {
       const module = (jobs as ReturnType<LoadCache['get']>)?.javascript?.module;
       if (module?.getStatus() === EVALUATED) this.#addEsModule(url, module.getNamespace());
     }
+  }
+
+  /** A REPL may have built-ins of its own. If the function is from there, ours will stand for them. */
+  addRealmOf(fn: object): void {
+    const maker: unknown = fn.constructor?.constructor;
+    if (maker === Function) return;
+    if (typeof maker !== 'function' || this.#realms.has(maker) || !isNative(sourceOf(maker)))
+      return;
+    this.#realms.add(maker);
+    this.#index.add(GLOBAL, languageGlobals(maker('return globalThis')()));
   }
 
   referenceTo(value: unknown): Reference | undefined {

@@ -42,7 +42,11 @@ export class ModuleMembers {
   /** The value to ship for a variable that is used in these ways. */
   narrow(value: unknown, accesses: readonly Access[]): unknown {
     if (!isObject(value)) return value;
-    const isModule = !loadedModules.referenceTo(value) && loadedModules.isModuleObject(value);
+    // The starter package is narrowed too, so that executors load only the parts of it in use.
+    const reference = loadedModules.referenceTo(value);
+    const isModule = reference
+      ? reference.path.length === 0 && loadedModules.ownerOf(value) === 'firesteel'
+      : loadedModules.isModuleObject(value);
     if (!isModule && value !== globalThis) return value;
     if (!this.#accesses.get(value)?.push(...accesses)) this.#accesses.set(value, [...accesses]);
     const all = this.findings.written.get(value);
@@ -79,6 +83,7 @@ export class ModuleMembers {
   #excerpt(module: object, accesses: readonly Access[]): object {
     const opaque = ({ path, action }: Access) =>
       path.length === 0 ||
+      (path[0] in Object.prototype && !Object.hasOwn(module, path[0])) ||
       (path.length === 1 && action === 'call' && needsThis(Reflect.get(module, path[0])));
     if (accesses.some(opaque)) return module;
     const excerpt = {};

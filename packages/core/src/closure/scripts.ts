@@ -1,23 +1,16 @@
 import { readFileSync } from 'node:fs';
-import { findSourceMap, type SourceMapping } from 'node:module';
+import { findSourceMap, type SourceMap } from 'node:module';
 import { isAbsolute, join } from 'node:path';
-import { fileURLToPath, pathToFileURL } from 'node:url';
+import { pathToFileURL } from 'node:url';
 import type { Inspector, Location } from './inspector.js';
-import { packageOfFile } from './packages.js';
 import { ScriptSyntax } from './script-syntax.js';
-
-/** A place in a file, counted from 0. */
-export interface Place {
-  readonly file: string;
-  readonly line: number;
-  readonly column: number;
-}
 
 /** Knows the scripts that functions come from. It asks the debugger only when it must. */
 export class Scripts {
   readonly #urls = new Map<string, string>();
   readonly #parsed = new Map<string, ScriptSyntax>();
-  readonly #placesByText = new Map<string, Place | undefined>();
+  readonly #sourceMaps = new Map<string, SourceMap | undefined>();
+  readonly #sought = new Set<string>();
   readonly #fileTexts = new Map<string, string>();
 
   constructor(private readonly inspector: Inspector) {}
@@ -32,7 +25,10 @@ export class Scripts {
 
   /** Undefined where only the debugger could tell. */
   urlAtHand({ scriptId }: Location): string | undefined {
-    if (!this.#urls.has(scriptId)) this.#learn(this.inspector.callingScripts());
+    if (!this.#urls.has(scriptId) && !this.#sought.has(scriptId)) {
+      this.#sought.add(scriptId);
+      this.#learn(this.inspector.callingScripts());
+    }
     return this.#urls.get(scriptId);
   }
 
@@ -42,31 +38,12 @@ export class Scripts {
     return url.startsWith('file:') ? url : pathToFileURL(join(process.cwd(), 'repl')).href;
   }
 
-  /** Where the user wrote it, if a source map is at hand, and else where V8 found it. */
-  placeOf(location: Location): Place {
-    const url = this.urlOf(location);
-    const { lineNumber: line, columnNumber: column } = location;
-    const map = url.startsWith('file:') ? findSourceMap(url) : undefined;
-    const entry = map?.findEntry(line, column) as SourceMapping | undefined;
-    return entry?.originalSource
-      ? { file: entry.originalSource, line: entry.originalLine, column: entry.originalColumn }
-      : { file: url, line, column };
-  }
-
-  /** Without the inspector: looks for a function's text in the file that calls Firesteel. */
-  placeOfText(source: string): Place | undefined {
-    if (this.#placesByText.has(source)) return this.#placesByText.get(source);
-    let place: Place | undefined;
-    const file = callingFile();
-    const text = file === undefined ? '' : this.textOf(file);
-    const at = text.indexOf(source);
-    if (at >= 0 && !text.includes(source, at + 1)) {
-      const lines = text.slice(0, at).split('\n');
-      const column = lines.at(-1)!.length;
-      place = { file: pathToFileURL(file!).href, line: lines.length - 1, column };
+  /** Node has one if it runs with source maps on, as it does under tsx. */
+  sourceMapOf(url: string): SourceMap | undefined {
+    if (!this.#sourceMaps.has(url)) {
+      this.#sourceMaps.set(url, url.startsWith('file:') ? findSourceMap(url) : undefined);
     }
-    this.#placesByText.set(source, place);
-    return place;
+    return this.#sourceMaps.get(url);
   }
 
   /** Needs the debugger, and parses the whole script: for the rare questions. */
@@ -93,22 +70,5 @@ export class Scripts {
       }
     }
     return this.#fileTexts.get(file)!;
-  }
-}
-
-/** Enough frames to get past Firesteel's own. */
-const FRAMES = 32;
-
-function callingFile(): string | undefined {
-  const { prepareStackTrace, stackTraceLimit } = Error;
-  try {
-    Error.stackTraceLimit = FRAMES;
-    Error.prepareStackTrace = (_, sites) => sites;
-    return (new Error().stack as unknown as NodeJS.CallSite[])
-      .map((site) => site.getFileName() ?? '')
-      .map((name) => (name.startsWith('file:') ? fileURLToPath(name) : name))
-      .find((file) => isAbsolute(file) && !packageOfFile(file));
-  } finally {
-    Object.assign(Error, { prepareStackTrace, stackTraceLimit });
   }
 }

@@ -96,6 +96,19 @@ describe('functions', () => {
     expect((await loading)()()).toEqual([5, 5, 'undefined']);
   });
 
+  test('a global that the function sets is the executor’s own', async () => {
+    const connect = () => (globalThis.closureTestClient ??= new WeakMap());
+    const client = connect();
+    expect((await copy(connect))()).toBe(client);
+    delete globalThis.closureTestClient;
+  });
+
+  test('a module’s inherited methods still see all its members', async () => {
+    const exports = { __esModule: true, a: 1 };
+    // eslint-disable-next-line no-prototype-builtins
+    expect((await copy((key) => exports.hasOwnProperty(key)))('a')).toBe(true);
+  });
+
   test('a variable that is not initialised yet is refused; one that is undefined is not', async () => {
     const nothing = [][0];
     expect((await copy(() => nothing))()).toBe(undefined);

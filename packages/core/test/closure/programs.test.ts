@@ -24,15 +24,21 @@ function toCommonJs(text) {
 }
 
 /** Lays the project out in a new directory, as a user of this language and module system would. */
-function layOut(directory, { type, language, rewrite = (text) => text, vitest = false }) {
+function layOut(
+  directory,
+  { type, language, rewrite = (text) => text, vitest = false, compiled = false },
+) {
   const write = (name, text) => writeFileSync(join(directory, name), text);
   cpSync(join(project, 'installed'), join(directory, 'node_modules'), { recursive: true });
   cpSync(join(installed, 'lodash/lodash.js'), join(directory, 'node_modules/lodash/index.js'));
   for (const name of ['@firesteel', 'vitest']) {
     symlinkSync(join(installed, name), join(directory, 'node_modules', name), 'junction');
   }
+  symlinkSync(join(installed, '..'), join(directory, 'node_modules/firesteel'), 'junction');
   write('package.json', JSON.stringify({ type }));
-  const compilerOptions = { module: 'nodenext', target: 'es2022', noCheck: true, outDir: 'out' };
+  // `tsc --init` long chose ES2016, which has no async functions.
+  const target = compiled && type === 'commonjs' ? 'es2016' : 'es2022';
+  const compilerOptions = { module: 'nodenext', target, noCheck: true, outDir: 'out' };
   write('tsconfig.json', JSON.stringify({ compilerOptions: { ...compilerOptions, types: [] } }));
 
   const dialect = type === 'module' ? 'esm-only' : 'commonjs-only';
@@ -45,7 +51,7 @@ function layOut(directory, { type, language, rewrite = (text) => text, vitest = 
   }
 
   const typed = language === 'ts';
-  const run = `runCases({ ...dialect${typed ? ', ...typed' : ''} }, ${!typed})
+  const run = `runCases({ ...dialect${typed ? ', ...typed' : ''} }, ${!vitest && !compiled})
     .then((results) => writeFileSync('results.json', JSON.stringify(results)))`;
   const main = [
     `import { writeFileSync } from 'node:fs';`,
@@ -74,8 +80,8 @@ const RUNNERS = {
   },
   'tsx, ESM': { type: 'module', language: 'ts', commands: tsx },
   'tsx, CommonJS': { type: 'commonjs', language: 'ts', commands: tsx },
-  'tsc output, ESM': { type: 'module', language: 'ts', commands: tsc },
-  'tsc output, CommonJS': { type: 'commonjs', language: 'ts', commands: tsc },
+  'tsc output, ESM': { type: 'module', language: 'ts', compiled: true, commands: tsc },
+  'tsc output, CommonJS': { type: 'commonjs', language: 'ts', compiled: true, commands: tsc },
   vitest: { type: 'module', language: 'ts', vitest: true, commands: vitest },
 };
 

@@ -49,6 +49,14 @@ describe('captured values', () => {
     expect(result).not.toBe(value);
   });
 
+  test('an error of Node’s', async () => {
+    const error = await Promise.resolve(-1)
+      .then(Buffer.alloc)
+      .catch((thrown) => thrown);
+    const result = await copy(error);
+    expect([result instanceof RangeError, result.code]).toEqual([true, 'ERR_OUT_OF_RANGE']);
+  });
+
   test('a pooled Buffer takes only its own bytes, and views still share', async () => {
     expect((await copy(Buffer.from('abc'))).buffer.byteLength).toBe(3);
     const buffer = new ArrayBuffer(8);

@@ -13,6 +13,7 @@ import esmKit from 'esm-kit';
 import * as kit from 'esm-kit';
 import { countTo, isNothing, NOTHING, shout, unit, Vector } from 'esm-kit';
 import { toMetres } from 'esm-kit/units';
+import * as starter from 'firesteel';
 import _ from 'lodash';
 
 const hook = (x) => double(x);
@@ -34,6 +35,7 @@ export const byReference = {
     const rdd = await map(['a'], (x) => typeof compress(x).then + gunzipSync.name);
     assert.deepEqual(rdd, ['function' + gunzipSync.name]);
     assert.deepEqual(await map(['1'], Number), [1]);
+    assert.deepEqual(await map([1], (index) => process.argv[index]), [process.argv[1]]);
   },
 
   async 'an ES package'({ map }) {
@@ -97,9 +99,11 @@ export const byReference = {
   async 'Firesteel’s own exports'({ sc, map }) {
     const partitions = sc.parallelize([1, 2], 2).map(() => TaskContext.get().partitionId);
     assert.deepEqual(await partitions.collect(), [0, 1]);
+    assert.deepEqual(await map([0], () => starter.TaskContext.get().partitionId), [0]);
     const level = StorageLevel.DISK_ONLY;
     const instant = new PreciseDate(0, 7);
-    const use = () => [level === StorageLevel.DISK_ONLY, instant.toISOString()];
+    const counts = await sc.parallelize([[1], [1]]).countByValue();
+    const use = () => [level === StorageLevel.DISK_ONLY, instant.toISOString(), counts.get([1])];
     assert.deepEqual(await map([0], use), [use()]);
   },
 

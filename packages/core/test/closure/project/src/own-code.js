@@ -73,7 +73,10 @@ export const ownCode = {
     };
     await assert.rejects(map([0], reject), ({ cause }) => cause instanceof Rejected);
     const { cause } = await map([0], () => fail()).catch((error) => error);
-    assert.match(cause.stack.split('\n')[1], mapsLines ? /text\.js:20:9/ : /text\.\w+:\d+/);
+    assert.match(
+      cause.stack.split('\n')[1],
+      mapsLines ? /fail .*text\.[jt]s:20:9/ : /fail .*text\.\w+:\d+/,
+    );
   },
 
   async 'async functions, generators and methods'({ sc }) {
