@@ -14,6 +14,8 @@ export interface ClusterManager {
   launch(launch: ExecutorLaunch): void | Promise<void>;
   /** Ends a process that may be paused or cut off, or withdraws the request. It may have ended already. */
   kill(id: string): void | Promise<void>;
+  /** A sentence on why launches are still waiting, if it knows. It explains a `startTimeout`. */
+  obstacle?(): string | undefined;
   /** Ends what is left and releases everything. It is called once `start` has settled, either way. */
   stop(): Promise<void>;
 }

@@ -148,9 +148,9 @@ test('a crash loop ends in a failure that gives the cause', async () => {
 });
 
 test('no executor in time, and a manager that cannot start, are clear failures', async () => {
-  const idle = managed({ startTimeout: 500 }, { launch() {} });
+  const idle = managed({ startTimeout: 500 }, { launch() {}, obstacle: () => 'It is full.' });
   expect((await failureOf(idle.sc.range(1).count())).message).toMatch(
-    /no executor on test for 0.5 s/,
+    /no executor on test for 0.5 s.*It is full/,
   );
   const broken = managed({}, { start: () => Promise.reject(new Error('no such queue')) });
   expect((await failureOf(broken.sc.range(1).count())).message).toBe('no such queue');

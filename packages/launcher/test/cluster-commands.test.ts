@@ -23,15 +23,19 @@ const printed = ({ child }, pattern) =>
     child.stdout.on('data', (text) => pattern.test(text) && resolve(pattern.exec(text)[0])),
   );
 
-test('master, worker and a program find each other with no setup, and stop on a signal', async () => {
+test("master, worker and the manual's program find each other with no setup, and stop on a signal", async () => {
   const { HOME, node } = newUser();
   const master = node(BIN, 'master', '--port', '0');
   const url = await printed(master, /firesteel:\/\/127\.0\.0\.1:\d+/);
   const worker = node(BIN, 'worker', url, '--cores', '1', '--memory', '2g');
-  const source = `import { createContext } from 'firesteel';
-    console.log(await (await createContext({ master: '${url}' })).range(100).count());`;
-  const program = await node('--input-type=module', '-e', source).ended;
-  expect(program).toMatchObject({ code: 0, stdout: '100\n', stderr: '' });
+  const [, source] = /```js\n(.*?)```/s.exec(
+    readFileSync(join(root, 'docs/deployment.md'), 'utf8'),
+  );
+  expect(await node('--input-type=module', '-e', source, 'sum.mjs', url).ended).toMatchObject({
+    code: 0,
+    stdout: "[ [ 'even', 249999500000 ], [ 'odd', 250000000000 ] ]\n",
+    stderr: '',
+  });
 
   const file = join(HOME, '.firesteel/secret');
   expect(statSync(file).mode & 0o077).toBe(0);
@@ -39,6 +43,7 @@ test('master, worker and a program find each other with no setup, and stop on a 
     child.kill();
     const { code, stdout, stderr } = await ended;
     expect(code).toBe(0);
+    expect(stdout).toMatch(/Application \w+ joined|Started executor/);
     expect(stdout + stderr).not.toContain(readFileSync(file, 'utf8').trim());
   }
 });

@@ -1,3 +1,4 @@
+import type { ResourceLimits } from 'node:worker_threads';
 import type { ExecutorSettings } from '@firesteel/core/executor';
 import type { Channel } from '../wire/channel.js';
 import { dial, formatAddress, LOOPBACK, type Address } from '../wire/endpoints.js';
@@ -11,6 +12,7 @@ export interface Assignment {
   readonly tls: boolean;
   readonly cores: number;
   readonly settings: ExecutorSettings;
+  readonly resourceLimits: ResourceLimits;
   readonly heartbeatTimeout: number;
   /** The driver's flags for loading modules. They mean something only on its own disk. */
   readonly execArgv: readonly string[];

@@ -176,7 +176,7 @@ export class ClusterBackend implements Backend {
     const driver = { host: driverHost, port: this.listener!.address.port };
     const assignment = { id, driver, version: VERSION, tls, cores, settings, heartbeatTimeout };
     const { env, secretEnv } = assignmentVariables(
-      { ...assignment, execArgv: sharesDisk ? execArgv : [] },
+      { ...assignment, resourceLimits: heap, execArgv: sharesDisk ? execArgv : [] },
       this.secret,
     );
     const thread = heap.maxOldGenerationSizeMb! + heap.maxYoungGenerationSizeMb!;
@@ -188,10 +188,12 @@ export class ClusterBackend implements Backend {
     const { startTimeout, driverHost } = this.settings;
     this.drought = new Countdown(startTimeout, () => {
       const { lastFailure } = this.fleet;
+      const obstacle = this.manager.obstacle?.();
       this.fail(
         `There has been no executor on ${this.name} for ${inSeconds(startTimeout)}. Check that the cluster ` +
           `has room for one, and that its machines can reach the driver at ${driverHost} (the cluster ` +
           'option driverHost), or raise the cluster option startTimeout.' +
+          (obstacle ? ` ${obstacle}` : '') +
           (lastFailure ? ` The last one ended because ${lastFailure}` : ''),
       );
     });

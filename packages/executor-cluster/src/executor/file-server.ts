@@ -1,7 +1,7 @@
 import { closeSync, constants, fstatSync, openSync, readSync } from 'node:fs';
 import { inside } from '../bootstrap/archive.js';
 import { MAX_MESSAGE_BYTES, type Channel } from '../wire/channel.js';
-import type { FileFailure, FileRequest, Mail } from './protocol.js';
+import type { FileFailure, FileRequest, Mail, ToPeer } from './protocol.js';
 
 export interface ServedStore {
   readonly name: string;
@@ -10,10 +10,7 @@ export interface ServedStore {
 }
 
 /** Answers one other process: gives it ranges of this store's files, and hands its mail on. */
-export function servePeer(
-  channel: Channel<FileRequest | Mail, FileFailure>,
-  store: ServedStore,
-): void {
+export function servePeer(channel: Channel<ToPeer, FileFailure>, store: ServedStore): void {
   const requests: FileRequest[] = [];
   const work = async (): Promise<void> => {
     for (; requests.length > 0 && channel.open; requests.shift()) {
@@ -27,10 +24,12 @@ export function servePeer(
     }
   };
   channel.listen({
-    control(message) {
-      if (message.type === 'mail') {
-        if (message.store === store.name) store.deliver(message);
-      } else if (requests.push(message) === 1) void work();
+    control(messages) {
+      for (const message of messages) {
+        if (message.type === 'mail') {
+          if (message.store === store.name) store.deliver(message);
+        } else if (requests.push(message) === 1) void work();
+      }
     },
     closed() {},
   });

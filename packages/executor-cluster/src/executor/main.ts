@@ -72,7 +72,7 @@ class ExecutorProcess implements ThreadOwner {
     this.store = storeName(address, id);
     driver.listen({
       control: (message) => this.obey(message),
-      data: (thread, messages) => this.threads.get(thread)?.post(messages, messages),
+      data: (thread, messages) => this.threads.get(thread)?.post(messages, [messages]),
       closed: () => void this.exit(),
     });
     driver.post({ type: 'register', id, host: this.host, store: this.store });

@@ -1,7 +1,8 @@
 import type { Channel } from '../wire/channel.js';
 import { dial } from '../wire/endpoints.js';
 import type { Credentials } from '../wire/handshake.js';
-import { addressOfStore, type FileFailure, type FileRequest, type Mail } from './protocol.js';
+import { addressOfStore } from './protocol.js';
+import type { FileFailure, FileRequest, Mail, ToPeer } from './protocol.js';
 
 /** A process's connections to the other processes: one for each, made on first use. */
 export class PeerLinks {
@@ -35,7 +36,7 @@ export class PeerLinks {
     const link = new PeerLink();
     const { credentials, timeout } = this;
     this.links.set(store, link);
-    dial<FileFailure, FileRequest | Mail>(addressOfStore(store), 'blocks', credentials, {
+    dial<FileFailure, ToPeer>(addressOfStore(store), 'blocks', credentials, {
       timeout,
     }).then(
       (channel) => link.attach(channel, timeout),
@@ -49,12 +50,12 @@ class PeerLink {
   failure: string | undefined;
   /** Whether its failure is for good, so that no new connection is tried. */
   final = false;
-  private channel: Channel<FileFailure, FileRequest | Mail> | undefined;
-  private readonly unsent: (FileRequest | Mail)[] = [];
+  private channel: Channel<FileFailure, ToPeer> | undefined;
+  private readonly unsent: ToPeer = [];
   private readonly reads = new Map<number, (result: Uint8Array | Error) => void>();
   private lastId = 0;
 
-  attach(channel: Channel<FileFailure, FileRequest | Mail>, timeout: number): void {
+  attach(channel: Channel<FileFailure, ToPeer>, timeout: number): void {
     if (this.failure !== undefined) return channel.close();
     this.channel = channel;
     channel.listen({
@@ -63,7 +64,7 @@ class PeerLink {
       closed: (reason) => this.fail(reason),
     });
     channel.expectHeartbeats(timeout);
-    for (const message of this.unsent.splice(0)) channel.post(message);
+    this.flush();
   }
 
   read(request: FileRequest): Promise<Uint8Array> {
@@ -76,8 +77,8 @@ class PeerLink {
   }
 
   post(message: FileRequest | Mail): void {
-    if (this.channel) this.channel.post(message);
-    else if (this.failure === undefined) this.unsent.push(message);
+    if (this.failure !== undefined) return;
+    if (this.unsent.push(message) === 1) queueMicrotask(() => this.flush());
   }
 
   fail(reason: string): void {
@@ -85,6 +86,10 @@ class PeerLink {
     this.channel?.close();
     this.unsent.length = 0;
     for (const id of this.reads.keys()) this.settle(id, new Error(reason));
+  }
+
+  private flush(): void {
+    if (this.channel && this.unsent.length > 0) this.channel.post(this.unsent.splice(0));
   }
 
   private settle(id: number, result: Uint8Array | Error): void {

@@ -37,18 +37,21 @@ export interface FileFailure {
   readonly error: string;
 }
 
+export type FileResult = FileFailure | { readonly id: number; readonly bytes: Uint8Array };
+
+/** What one process sends to another's server. */
+export type ToPeer = (FileRequest | Mail)[];
+
 export type FromThread =
   | { type: 'started' }
   | { type: 'to-driver'; message: ToDriver }
   | { type: 'install'; url: string }
-  | FileRequest
+  | { type: 'reads'; requests: FileRequest[] }
   | Mail;
 
 /** Bytes are a serialized array of core's messages. */
 export type ToThread =
-  | Uint8Array
-  | { type: 'start'; info: ExecutorInfo }
-  | { type: 'file'; id: number; bytes?: Uint8Array; error?: string };
+  Uint8Array | { type: 'start'; info: ExecutorInfo } | { type: 'files'; results: FileResult[] };
 
 /** Indexes into the flags that a thread shares with its process's main thread, and waits on. */
 export const Flag = { congested: 0, installing: 1 } as const;

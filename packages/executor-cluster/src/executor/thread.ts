@@ -1,16 +1,12 @@
 import { serialize } from 'node:v8';
 import { MessageChannel, receiveMessageOnPort, Worker } from 'node:worker_threads';
-import {
-  explainThreadExit,
-  threadOptions,
-  type ExecutorInfo,
-  type ToDriver,
-} from '@firesteel/core/executor';
+import type { ExecutorInfo, ToDriver } from '@firesteel/core/executor';
 import type { Assignment } from '../bootstrap/assignment.js';
 import type { Installer } from '../bootstrap/installer.js';
+import { batcher } from '../wire/batcher.js';
 import type { Channel } from '../wire/channel.js';
 import { Flag, type FileRequest, type FromProcess, type FromThread } from './protocol.js';
-import type { Mail, ToProcess, ToThread } from './protocol.js';
+import type { FileResult, Mail, ToProcess, ToThread } from './protocol.js';
 import type { ThreadData } from './worker.js';
 
 /** The process, as one of its threads needs it. */
@@ -29,13 +25,17 @@ export class Thread {
   private readonly line = new MessageChannel();
   private readonly installErrors = new MessageChannel();
   private readonly flags = new Int32Array(new SharedArrayBuffer(8));
+  private readonly answer = batcher<FileResult>(queueMicrotask, (results) => {
+    const moved = results.flatMap((result) => ('bytes' in result ? [result.bytes] : []));
+    this.post({ type: 'files', results }, moved);
+  });
   private outbox: ToDriver[] = [];
   private owner!: ThreadOwner;
   private endedFor: string | undefined;
 
   constructor(
     readonly number: number,
-    { settings, execArgv }: Assignment,
+    { settings, resourceLimits, execArgv }: Assignment,
     directory: string,
     private readonly installer: Installer | undefined,
   ) {
@@ -43,19 +43,21 @@ export class Thread {
     const mirror = installer?.mirror;
     const { flags } = this;
     this.worker = new Worker(new URL('worker.js', import.meta.url), {
-      resourceLimits: threadOptions(settings).resourceLimits,
+      resourceLimits,
       execArgv: [...execArgv],
       workerData: { port, installErrors, flags, settings, directory, mirror } satisfies ThreadData,
       transferList: [port, installErrors],
     });
     let error: unknown;
     this.worker.on('error', (thrown) => (error = thrown));
+    const explain = async (code: number): Promise<string> =>
+      (await import('./thread-exit.js')).explainThreadExit(code, error, settings);
     this.ended = new Promise((resolve) =>
       this.worker.on('exit', (code) => {
         // What it sent last tells the driver which task it was running.
         for (let last; (last = receiveMessageOnPort(this.line.port1));) this.receive(last.message);
         this.flush();
-        resolve(this.endedFor ?? explainThreadExit(code, error, settings));
+        resolve(this.endedFor ?? explain(code));
       }),
     );
   }
@@ -66,9 +68,10 @@ export class Thread {
     this.post({ type: 'start', info });
   }
 
-  /** `moved` must be the only user of its memory, which goes to the thread without a copy. */
-  post(message: ToThread, moved?: Uint8Array): void {
-    this.line.port1.postMessage(message, moved?.length ? [moved.buffer as ArrayBuffer] : []);
+  /** Each of `moved` must be the only user of its memory, which goes to the thread without a copy. */
+  post(message: ToThread, moved: Uint8Array[] = []): void {
+    const buffers = moved.filter(({ length }) => length > 0).map(({ buffer }) => buffer);
+    this.line.port1.postMessage(message, buffers as ArrayBuffer[]);
   }
 
   end(reason: string): Promise<string> {
@@ -82,11 +85,14 @@ export class Thread {
       case 'to-driver':
         if (this.outbox.push(message.message) === 1) setImmediate(() => this.flush());
         return;
-      case 'read':
-        return void this.owner.read(message).then(
-          (bytes) => this.post({ type: 'file', id: message.id, bytes }, bytes),
-          (error: Error) => this.post({ type: 'file', id: message.id, error: error.message }),
-        );
+      case 'reads':
+        for (const request of message.requests) {
+          this.owner.read(request).then(
+            (bytes) => this.answer({ id: request.id, bytes }),
+            (error: Error) => this.answer({ id: request.id, error: error.message }),
+          );
+        }
+        return;
       case 'mail':
         return this.owner.deliver(message);
       case 'install':

@@ -9,7 +9,8 @@ import {
   type ToExecutor,
 } from '@firesteel/core/executor';
 import { mirroredUrl } from '../bootstrap/mirror.js';
-import { Flag, type FromThread, type ToThread } from './protocol.js';
+import { batcher } from '../wire/batcher.js';
+import { Flag, type FileRequest, type FromThread, type ToThread } from './protocol.js';
 
 // The entry of an executor's thread. All its traffic goes through the process's main thread.
 
@@ -27,6 +28,9 @@ export interface ThreadData {
 const { port, installErrors, flags, settings, directory, mirror } = workerData as ThreadData;
 const post = (message: FromThread): void => port.postMessage(message);
 const reads = new Map<number, (result: Uint8Array | Error) => void>();
+const request = batcher<FileRequest>(queueMicrotask, (requests) =>
+  post({ type: 'reads', requests }),
+);
 let nextReadId = 0;
 let runtime: ExecutorRuntime;
 
@@ -49,7 +53,7 @@ const link: ExecutorLink = {
         if (result instanceof Uint8Array) resolve(result);
         else reject(result);
       });
-      post({ type: 'read', id, store, name, offset, length });
+      request({ type: 'read', id, store, name, offset, length });
     }),
 };
 
@@ -81,8 +85,10 @@ function resolveModule(url: string): string {
 port.on('message', (message: ToThread) => {
   if (message instanceof Uint8Array) {
     for (const each of deserialize(message) as ToExecutor[]) runtime.receive(each);
-  } else if (message.type === 'file') {
-    reads.get(message.id)?.(message.bytes ?? new Error(message.error));
+  } else if (message.type === 'files') {
+    for (const result of message.results) {
+      reads.get(result.id)?.('bytes' in result ? result.bytes : new Error(result.error));
+    }
   } else {
     runtime = new ExecutorRuntime({ info: message.info, settings, directory, link, resolveModule });
     post({ type: 'started' });

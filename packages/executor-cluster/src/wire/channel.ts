@@ -76,9 +76,13 @@ export class Channel<Incoming, Outgoing> {
   /** Lanes are numbered from 1. The body must not change afterwards. */
   send(lane: number, body: Uint8Array): void {
     if (!this.open) return;
-    this.socket.cork();
-    for (const part of framesOf(lane, body)) this.socket.write(part);
-    this.socket.uncork();
+    const { socket } = this;
+    // All that is sent in one turn goes out in one system call.
+    if (socket.writableCorked === 0) {
+      socket.cork();
+      process.nextTick(() => socket.uncork());
+    }
+    for (const part of framesOf(lane, body)) socket.write(part);
   }
 
   /** Resolves when there is room to send more, or the channel has closed. */
