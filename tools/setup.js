@@ -19,7 +19,8 @@ function run(command, args) {
 const modified = (path) => statSync(join(root, path), { throwIfNoEntry: false })?.mtimeMs ?? 0;
 
 if (modified('package-lock.json') > modified('node_modules/.package-lock.json')) {
-  run('npm', ['ci', '--include=dev']);
+  // No dependency needs its scripts, and the build follows.
+  run('npm', ['ci', '--include=dev', '--ignore-scripts']);
 }
 
 const named = process.argv.slice(2);

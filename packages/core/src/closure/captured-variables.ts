@@ -12,9 +12,9 @@ export interface CapturedVariable extends Variable {
   readonly depth: number;
 }
 
-/** The scopes that all scripts share: globals, and the `let` and `const` of a REPL. */
+/** The scopes that all scripts share: globals, the `let` and `const` of a REPL, and the shell's `with`. */
 export const isUniversal = ({ description }: Scope): boolean =>
-  description === 'Global' || description === 'Script';
+  description === 'Global' || description === 'Script' || description.startsWith('With Block');
 
 export const scopeOf = (name: string, scopes: readonly Scope[]): Scope | undefined =>
   scopes.find(({ object }) => name in object);

@@ -100,10 +100,13 @@ function variablesAmong(sights: Sight[], scripts: Scripts): Sight[][] {
           assigned && scope.description === 'Module' && Object.is(value, sight.variable.value),
       )) ||
     sight;
-  const keyOf = (sight: Sight): string =>
-    isUniversal(sight.variable.scope)
-      ? sight.variable.scope.description
-      : `${sight.fn.location!.scriptId} ${declarations.get(sight)?.position}`;
+  const keyOf = (sight: Sight): unknown => {
+    const { scope } = sight.variable;
+    // Unlike the others, this scope's object is no snapshot.
+    if (scope.description.startsWith('With Block')) return scope.object;
+    if (isUniversal(scope)) return scope.description;
+    return `${sight.fn.location!.scriptId} ${declarations.get(sight)?.position}`;
+  };
   return groupBy(sights, (sight) => keyOf(originOf(sight)))
     .filter(isAssigned)
     .flatMap((group) =>

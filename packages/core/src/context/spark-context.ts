@@ -1,3 +1,4 @@
+import { inspect } from 'node:util';
 import { SHIP } from '../closure/parcel.js';
 import type { ActionOptions } from '../driver/action.js';
 import { Driver } from '../driver/driver.js';
@@ -292,6 +293,11 @@ export class SparkContext implements AsyncDisposable {
 
   [Symbol.asyncDispose](): Promise<void> {
     return this.stop();
+  }
+
+  /** @internal */
+  [inspect.custom](): string {
+    return `SparkContext (${this.appName} on ${this.master}${this.isStopped ? ', stopped' : ''})`;
   }
 
   /** @internal */

@@ -16,6 +16,9 @@ import type { Settings } from './settings.js';
 import { StatusBoard } from './status-tracker.js';
 import { SharedVariables } from './variable-registry.js';
 
+/** How long `stop` waits for saves to clean up, since their storage may not answer. */
+const SAVE_CLEAN_UP_MS = 10_000;
+
 /** A value as it was when it was shipped. It keeps the shared variables inside it alive. */
 export class Shipped<T> {
   declare readonly type?: () => T;
@@ -40,6 +43,8 @@ export class Driver {
   checkpointDir: string | undefined;
   /** Whether any RDD was ever marked for a checkpoint, so that jobs must look for such. */
   checkpoints = false;
+  /** The saves under way, each until it has committed or removed what it wrote. */
+  readonly saves = new Set<Promise<void>>();
   readonly backend: Backend;
   readonly engine: Engine;
   readonly variables: SharedVariables;
@@ -152,12 +157,21 @@ export class Driver {
     this.end(stoppedError());
     try {
       await this.engine.stop();
+      await this.savesEnded();
     } finally {
       this.shipper.close();
       this.groups.close();
       this.events.announce({ type: 'application-ended' });
       await Promise.all(this.settings.plugins.map((plugin) => plugin.stop?.()));
     }
+  }
+
+  /** A process that exits once it has stopped must not leave a save half undone. */
+  private async savesEnded(): Promise<void> {
+    let timer: NodeJS.Timeout | undefined;
+    const late = new Promise((resolve) => (timer = setTimeout(resolve, SAVE_CLEAN_UP_MS)));
+    await Promise.race([Promise.allSettled(this.saves), late]);
+    clearTimeout(timer);
   }
 
   private end(error: Error): void {

@@ -1,3 +1,5 @@
+import { basename } from 'node:path';
+import { inspect } from 'node:util';
 import { SHIP } from '../closure/parcel.js';
 import type { Action, ActionOptions } from '../driver/action.js';
 import type { PartitionResult, Records } from '../executor/records.js';
@@ -791,6 +793,12 @@ export class RDD<out T> implements AsyncIterable<T> {
   /** Writes a row for each record, which is an object, with a given or inferred schema. */
   saveAsParquetFile(path: string, options?: ParquetWriteOptions & ActionOptions): Promise<void> {
     return this.saveNamed('saveAsParquetFile', 'parquet', path, options);
+  }
+
+  /** @internal */
+  [inspect.custom](): string {
+    const { id, name, callSite, level } = this.node;
+    return `RDD ${id} (${name} at ${basename(callSite)}${level ? `, ${level.name}` : ''})`;
   }
 
   /** @internal */

@@ -5,7 +5,14 @@ import { runJob, take } from './actions.js';
 import { operation, RddNode, narrow } from './node.js';
 
 /** Writes every partition, and then commits one attempt at each, or else none. */
-export async function save<T>(
+export function save<T>(action: Action, node: RddNode, format: OutputFormat<T>): Promise<void> {
+  const { saves } = node.driver;
+  const saving = writeAndCommit(action, node, format);
+  saves.add(saving);
+  return saving.finally(() => saves.delete(saving));
+}
+
+async function writeAndCommit<T>(
   action: Action,
   node: RddNode,
   format: OutputFormat<T>,

@@ -5,16 +5,19 @@ import { checkOptions, FiresteelError } from '@firesteel/core';
 export interface Command {
   /** What `--help` prints. */
   readonly usage: string;
+  /** The arguments in which `--help` and `--version` count, if not all. */
+  ownArguments?(args: string[]): string[];
   /** A FiresteelError is printed without a stack, and makes the exit code 1. */
   run(args: string[]): Promise<void>;
 }
 
-/** Reads `--name value` flags, and exactly the operands that are named. */
+/** Reads `--name value` flags, switches (which have no value), and exactly the operands that are named. */
 export function parseFlags<Name extends string>(
   command: string,
   args: string[],
   names: readonly Name[],
   operandNames: readonly string[] = [],
+  switches: readonly Name[] = [],
 ): { flags: Partial<Record<Name, string>>; operands: string[] } {
   const options = Object.fromEntries(names.map((name) => [name, { type: 'string' } as const]));
   const { values, positionals } = parseArgs({ args, options, strict: false });
@@ -24,11 +27,14 @@ export function parseFlags<Name extends string>(
   checkOptions(
     owner,
     Object.fromEntries(Object.keys(values).map((name) => [`--${name}`, true])),
-    names.map((name) => `--${name}`),
+    [...names, ...switches].map((name) => `--${name}`),
   );
   for (const [name, value] of Object.entries(values)) {
-    if (typeof value !== 'string' || /^--|^$/.test(value))
+    if (switches.includes(name as Name)) {
+      if (value !== true) throw refuse(`takes no value for --${name}`);
+    } else if (typeof value !== 'string' || /^--|^$/.test(value)) {
       throw refuse(`needs a value for --${name}`);
+    }
   }
   if (positionals.length !== operandNames.length) {
     throw refuse(`takes ${operandNames.join(' and ') || 'only options'}`);

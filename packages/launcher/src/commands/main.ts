@@ -3,6 +3,8 @@ import type { Command } from './command.js';
 
 /** Each is loaded only when it is run. */
 const COMMANDS: Record<string, { summary: string; load(): Promise<{ command: Command }> }> = {
+  shell: { summary: 'Work with a context at a prompt', load: () => import('./shell.js') },
+  submit: { summary: 'Run a program', load: () => import('./submit.js') },
   master: { summary: "Run a standalone cluster's master", load: () => import('./master.js') },
   worker: { summary: 'Offer this machine to a master', load: () => import('./worker.js') },
   history: { summary: 'Show past runs from their event logs', load: () => import('./history.js') },
@@ -24,7 +26,7 @@ export async function main([name, ...args]: string[]): Promise<void> {
   if (answered(name, USAGE)) return;
   if (!Object.hasOwn(COMMANDS, name)) return fail(`"${name}" is no command.\n\n${USAGE}`);
   const { command } = await COMMANDS[name].load();
-  if (answered(args[0], command.usage)) return;
+  if ((command.ownArguments?.(args) ?? args).some((arg) => answered(arg, command.usage))) return;
   try {
     await command.run(args);
   } catch (error) {
