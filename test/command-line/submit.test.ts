@@ -62,6 +62,7 @@ test.each([
   ['submit --mastr local a.js', 'Did you mean "--master"?'],
   ['submit --executor-memory lots a.js', '--executor-memory must be a size'],
   ['submit --ui=no a.js', 'takes no value for --ui'],
+  ['submit --cluster {executors:4} a.js', '--cluster must be a JSON object'],
   ['submit --name', 'needs a value for --name'],
   ['submit', 'needs a program'],
   ['submit a.ts', 'finds no file'],

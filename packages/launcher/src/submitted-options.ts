@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { FiresteelError } from '@firesteel/core';
 
 /** In the environment, since the command and the program may use different copies of this package. */
@@ -14,7 +15,7 @@ export function withSubmitted<Options extends object>(options: Options): Options
   for (const [name, flag] of Object.entries(submitted())) {
     const own = merged[name];
     if (own === undefined) merged[name] = flag;
-    else if (own !== flag) {
+    else if (!isDeepStrictEqual(own, flag)) {
       process.emitWarning(
         `The program gives createContext the option ${name}, so ${JSON.stringify(flag)} from the ` +
           'command line is ignored. Leave it out of the program to choose it there.',

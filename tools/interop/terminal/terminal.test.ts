@@ -34,7 +34,7 @@ test('the shell completes, cancels at Ctrl-C, and remembers', async () => {
   await enter(`console.log('busy'); for (;;);`);
   await shows(/\nbusy$/);
   await press('C-c');
-  await shows(/interrupted.*\nfiresteel>$/i);
+  await shows(/Interrupted.\nfiresteel>$/);
 
   await enter(`await null; console.log('waiting'); await new Promise(() => {})`);
   await shows(/\nwaiting$/);

@@ -19,7 +19,7 @@ export async function openTerminal(directory, env = {}) {
     type: (text) => press('-l', text),
     enter: (text) => press('-l', `${text}\r`),
     /** Waits until the screen matches. */
-    shows: (pattern) => expect.poll(screen, { timeout: 90_000, interval: 150 }).toMatch(pattern),
+    shows: (pattern) => expect.poll(screen, { timeout: 60_000, interval: 150 }).toMatch(pattern),
   };
   await terminal.shows(/^\$$/);
   return terminal;

@@ -1,4 +1,4 @@
-import { checkInteger, parseSize } from '@firesteel/core';
+import { badArgument, checkInteger, parseSize } from '@firesteel/core';
 import { submitOptions } from '../submitted-options.js';
 import { numeric, parseFlags } from './command.js';
 
@@ -7,6 +7,15 @@ const integer = (text: string, flag: string): number => checkInteger(flag, numer
 function size(text: string, flag: string): string {
   parseSize(flag, text);
   return text;
+}
+
+function object(text: string, flag: string): object {
+  try {
+    if (text.trimStart().startsWith('{')) return JSON.parse(text) as object;
+  } catch {
+    // Refused below.
+  }
+  throw badArgument(flag, 'a JSON object such as {"executors":4}', text);
 }
 
 /** The flags with a value: the option of `createContext` that each sets, and how to read it. */
@@ -19,6 +28,7 @@ const VALUED: Record<string, [option: string, read?: (text: string, flag: string
   'max-result-size': ['maxResultSize', size],
   'local-dir': ['localDir'],
   'event-log-dir': ['eventLogDir'],
+  cluster: ['cluster', object],
 };
 
 const SWITCHES: Record<string, object> = {
@@ -36,6 +46,7 @@ export const CONTEXT_FLAGS_USAGE = `  --master <master>          local, local[N]
   --max-result-size <size>   The most that one action may bring to the driver (512m)
   --local-dir <path>         Where scratch files go (the temporary directory)
   --event-log-dir <path>     Write an event log there, for firesteel history
+  --cluster <json>           The options of the master's package, such as '{"executors":4}'
   --speculation              Run a second copy of tasks that lag
   --ui                       Serve the web UI
   --no-progress              Draw no progress bars`;

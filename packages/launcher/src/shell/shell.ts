@@ -18,6 +18,8 @@ _error the last error. await and import work, and a promise is awaited before it
 /** After Ctrl-C, how long the input has to fail by itself, and so to say what was cancelled. */
 const PATIENCE_MS = 500;
 
+const interrupted = (): Error => new core.FiresteelError('ERR_CANCELLED', 'Interrupted.');
+
 /** Reads, evaluates and prints until the input ends, and then stops the context. */
 export class Shell {
   private readonly evaluator: Evaluator;
@@ -65,21 +67,22 @@ export class Shell {
     const start = (): Promise<[unknown]> => this.evaluator.evaluate(source);
     if (!this.reader.interactive) return start();
     return new Promise<[unknown]>((resolve, reject) => {
-      this.abandon = () => reject(new core.FiresteelError('ERR_CANCELLED', 'Interrupted.'));
+      this.abandon = () => reject(interrupted());
       this.interruptibly(start).then(resolve, reject);
     }).finally(() => (this.abandon = undefined));
   }
 
   /** Keys are not read while code runs, so Ctrl-C must be a signal if it is to break a busy loop. */
-  private interruptibly<T>(work: () => T): T {
+  private interruptibly<T>(work: () => Promise<T>): Promise<T> {
     const { isRaw } = process.stdin;
     this.realm.work = work;
     process.stdin.setRawMode(false);
     try {
-      return runInContext('work()', this.realm, { breakOnSigint: true, displayErrors: false }) as T;
-    } catch (error) {
+      return runInContext('work()', this.realm, { breakOnSigint: true, displayErrors: false });
+    } catch {
+      // The work is async and so throws nothing itself.
       this.interrupt();
-      throw error;
+      throw interrupted();
     } finally {
       process.stdin.setRawMode(isRaw);
     }
