@@ -47,7 +47,15 @@ const OPTION_NAMES = Object.keys({
 export async function createContext(options: CreateContextOptions = {}): Promise<SparkContext> {
   checkOptions('createContext', options, OPTION_NAMES);
   const settings = withSubmitted(options);
-  const { master = 'local[*]', cluster, plugins = [], ui, eventLogDir, progress = true, ...rest } = settings;
+  const {
+    master = 'local[*]',
+    cluster,
+    plugins = [],
+    ui,
+    eventLogDir,
+    progress = true,
+    ...rest
+  } = settings;
   if (typeof progress !== 'boolean') throw badArgument('progress', 'a boolean', progress);
   const drawn = progress && isatty(2) && isMainThread && process.env.TERM !== 'dumb';
   const bars = drawn ? await import('./progress/progress.js') : undefined;
@@ -57,6 +65,8 @@ export async function createContext(options: CreateContextOptions = {}): Promise
     const own = [localFiles(), ...installed, ...monitors];
     return new SparkContext({ ...rest, ...placement, plugins: own.concat(plugins) });
   });
+  // A program that did not ask for the UI will not print its address.
+  if (ui && !options.ui) console.error(`The web UI is at ${sc.uiWebUrl}`);
   bars?.showProgress(sc);
   stopAtSignal(sc);
   return sc;
