@@ -9,7 +9,7 @@ export interface Partitioner<K = unknown> {
 }
 
 /** A number of partitions to hash keys to, or a partitioner. */
-export type Partitions<K = unknown> = number | Partitioner<K>;
+export type Partitions<K = unknown> = number | Partitioner<NoInfer<K>>;
 
 /** Spreads keys evenly, by a hash of their value that is the same on every machine. */
 export class HashPartitioner implements Partitioner {

@@ -320,7 +320,7 @@ export class RDD<out T> implements AsyncIterable<T> {
   }
 
   /** Like `aggregateByKey`, starting from what `createCombiner` makes of a key's first value. */
-  combineByKey<K, V, C extends Inferred>(
+  combineByKey<K, V, C>(
     this: Pairs<K, V>,
     createCombiner: (value: V) => C,
     mergeValue: (combiner: C, value: V) => C,
@@ -582,8 +582,11 @@ export class RDD<out T> implements AsyncIterable<T> {
   }
 
   /** Merges all records with an associative function. It fails on an empty RDD. */
-  reduce(f: (a: T, b: T) => T, options?: ActionOptions): Promise<T> {
-    return this.act('reduce', options, folds.reduce<T>, f, 1);
+  reduce(f: (a: T, b: T) => T, options?: ActionOptions): Promise<T>;
+  /** For records of a literal type, as after `map((x) => (x ? 1 : 0))`. */
+  reduce(this: RDD<number>, f: (a: T, b: T) => number, options?: ActionOptions): Promise<number>;
+  reduce(f: (a: T, b: T) => unknown, options?: ActionOptions): Promise<unknown> {
+    return this.act('reduce', options, folds.reduce<T>, f as (a: T, b: T) => T, 1);
   }
 
   /** Like `reduce`, starting from a copy of `zero` in each partition and once more on the driver. */

@@ -1,5 +1,6 @@
 import type { Action } from '../driver/action.js';
 import type { Shipped } from '../driver/driver.js';
+import { FiresteelError } from '../errors.js';
 import { ValueMap } from '../keys/value-map.js';
 import { badArgument, checkInteger, preview } from '../options.js';
 import { encodeValue } from '../serialization/batch-codec.js';
@@ -13,6 +14,9 @@ export type Fractions<K> = Iterable<readonly [K, number]> | Readonly<Record<K & 
 
 /** Partitions draw from the streams of their own numbers. */
 const DRIVER_STREAM = -1;
+
+/** About the longest array that V8 can grow. */
+const MAX_TAKEN = 100_000_000;
 
 export function sample(
   parent: RddNode,
@@ -99,12 +103,13 @@ export async function takeSample<T>(
   const sizes = count > 0 ? await summarize<number>(action, parent, operation('count')) : [];
   const total = sum(sizes);
   if (total === 0) return [];
+  const size = withReplacement ? count : Math.min(count, total);
+  if (size > MAX_TAKEN) {
+    const message = `takeSample gives at most ${MAX_TAKEN} records. Use sample, which gives an RDD.`;
+    throw new FiresteelError('ERR_LIMIT', message);
+  }
   const random = new Random(seed, DRIVER_STREAM);
-  const picks = random.share(
-    withReplacement ? count : Math.min(count, total),
-    sizes,
-    withReplacement,
-  );
+  const picks = random.share(size, sizes, withReplacement);
   const quotas = sizes.map((size, partition) => [[picks[partition], size]]);
   const definition = exact(parent, name, withReplacement, undefined, seed, quotas);
   const picked = new RddNode(parent.driver, name, [parent], () => definition, callSite);
