@@ -85,6 +85,17 @@ onEveryBackend(({ backend, shared, fresh }) => {
     const error = await failureOf(checked.map((record) => record.n++).count());
     expect(error.message).toMatch(/changed the cached record \{ n: 1 \} to \{ n: 2 \}/);
     expect(await checked.collect()).toEqual([{ n: 1 }]);
+    // One task reads both partitions, so at least one may come from a peer.
+    const spread = fresh({ checkCacheMutation: true })
+      .parallelize([{ n: 1 }], 2)
+      .cache();
+    await spread.count();
+    await expect(
+      spread
+        .coalesce(1)
+        .map((record) => record.n++)
+        .count(),
+    ).rejects.toThrow('changed');
 
     const serialized = records(shared()).persist(StorageLevel.MEMORY_ONLY_SER);
     await serialized.map((record) => record.n++).count();

@@ -14,7 +14,7 @@ export async function* throughCache(
 ): AsyncGenerator<unknown[]> {
   const { blocks } = task.services;
   const local = blocks.open(id);
-  if (!local && (yield* fromPeers(id, task))) return;
+  if (!local && (yield* fromPeers(id, level, task))) return;
   const block = local ?? blocks.create(id, level);
   let open = true;
   const close = (): void => {
@@ -47,15 +47,22 @@ export async function* throughCache(
   }
 }
 
+const isChecked = (level: StorageLevel, task: Task): boolean =>
+  task.services.settings.checkCacheMutation && level.deserialized;
+
 function* read(block: Block, task: Task): Generator<unknown[]> {
-  const check = task.services.settings.checkCacheMutation && block.level.deserialized;
+  const check = isChecked(block.level, task);
   for (let index = 0; index < block.length; index++) {
     yield check ? watchForMutation(block.frame(index), task) : block.records(index);
   }
 }
 
 /** Returns false if no peer could begin to send the block. */
-async function* fromPeers(block: BlockId, task: Task): AsyncGenerator<unknown[], boolean> {
+async function* fromPeers(
+  block: BlockId,
+  level: StorageLevel,
+  task: Task,
+): AsyncGenerator<unknown[], boolean> {
   const remote = task.spec.remoteBlocks.find(
     ({ id }) => id.cacheId === block.cacheId && id.partition === block.partition,
   );
@@ -68,7 +75,10 @@ async function* fromPeers(block: BlockId, task: Task): AsyncGenerator<unknown[],
       // Another copy may be cut into other batches, so a broken read cannot go on from it.
       if (reply === false) throw task.interrupt({ kind: 'cache-missed' });
       const next = get(index);
-      yield decodeBatch(reply, task.classes);
+      // Checked although it is a copy, or a retry on another executor would hide the fault.
+      yield isChecked(level, task)
+        ? watchForMutation(reply, task)
+        : decodeBatch(reply, task.classes);
       reply = await next;
     }
     return true;

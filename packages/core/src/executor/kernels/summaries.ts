@@ -66,14 +66,25 @@ export async function* foreach(
   f: (record: never) => unknown,
 ): Batches<unknown> {
   for await (const batch of inputs[0].batches()) {
-    for (let i = 0; i < batch.length; i++) {
-      const result = f(batch[i] as never) as PromiseLike<unknown> | undefined;
-      if (typeof result?.then !== 'function') continue;
-      await result;
+    for (let wait = callUntilPromise(f, batch, 0); wait;) {
+      await wait.promise;
       await task.pause();
+      wait = callUntilPromise(f, batch, wait.next);
     }
     yield [];
   }
+}
+
+function callUntilPromise(
+  f: (record: never) => unknown,
+  batch: unknown[],
+  from: number,
+): { promise: PromiseLike<unknown>; next: number } | undefined {
+  for (let i = from; i < batch.length; i++) {
+    const result = f(batch[i] as never) as PromiseLike<unknown> | undefined;
+    if (typeof result?.then === 'function') return { promise: result, next: i + 1 };
+  }
+  return undefined;
 }
 
 /** The best `limit` records as `[key, record]`, best first. */
