@@ -147,6 +147,16 @@ onEveryBackend(
 );
 
 onIsolatedBackends(({ fresh }) => {
+  test('a local checkpoint at a _2 level survives a lost executor', async () => {
+    const sc = fresh();
+    await expect
+      .poll(() => sc.statusTracker.getExecutorInfos(), { timeout: 60_000 })
+      .toHaveLength(2);
+    const rdd = sc.range(0, 5, 1, 1).persist(StorageLevel.MEMORY_ONLY_2).localCheckpoint();
+    const crashing = rdd.map((x) => (TaskContext.get().attemptNumber === 0 ? process.exit(1) : x));
+    expect(await crashing.count()).toBe(5);
+  });
+
   test('a checkpoint survives a lost executor, and a local one fails clearly', async () => {
     const sc = fresh();
     sc.setCheckpointDir(temporaryDirectory());

@@ -292,6 +292,7 @@ onEveryBackend(({ shared }) => {
       2,
     );
     expect((await rdd.collectAsMap()).get([1, 'a'])).toBe(3);
+    expect(await letters().countByKey()).toStrictEqual(new Map(Object.entries({ a: 3, b: 1 })));
     expect((await rdd.countByKey()).get([1, 'a'])).toBe(2);
     expect((await rdd.countByValue()).get([NaN, 2])).toBe(1);
     expect([...(await rdd.reduceByKeyLocally((a, b) => a - b))]).toEqual([

@@ -13,10 +13,10 @@ function isRunning(pid) {
   }
 }
 
-onEveryBackend(({ shared }) => {
-  const one = () => shared().parallelize(['x'], 1);
-  const endless = () =>
-    one().flatMap(function* () {
+onEveryBackend(({ shared, fresh }) => {
+  const one = (sc = shared()) => sc.parallelize(['x'], 1);
+  const endless = (sc = shared()) =>
+    one(sc).flatMap(function* () {
       for (;;) yield 'more';
     });
 
@@ -64,16 +64,21 @@ onEveryBackend(({ shared }) => {
     expect((await failureOf(broken.pipe('cat').count())).cause).toBeInstanceOf(SyntaxError);
   });
 
-  test('cancelling ends the process', async () => {
+  test.each(['cancelling', 'stopping'])('%s ends the process', async (how) => {
+    const sc = how === 'stopping' ? fresh() : shared();
     const file = join(temporaryDirectory(), 'pid');
     const controller = new AbortController();
-    const sleeping = endless().pipe(shell('echo $$ > "$F.new"; mv "$F.new" "$F"; exec sleep 300'), {
-      F: file,
-    });
+    const sleeping = endless(sc).pipe(
+      shell('echo $$ > "$F.new"; mv "$F.new" "$F"; exec sleep 90'),
+      {
+        F: file,
+      },
+    );
     const failure = failureOf(sleeping.count({ signal: controller.signal }));
     await expect.poll(() => existsSync(file), { timeout: 60_000 }).toBe(true);
-    controller.abort();
-    expect((await failure).code).toBe('ERR_CANCELLED');
+    if (how === 'stopping') await sc.stop();
+    else controller.abort();
+    expect((await failure).code).toBe(how === 'stopping' ? 'ERR_STOPPED' : 'ERR_CANCELLED');
     await expect
       .poll(() => isRunning(Number(readFileSync(file, 'utf8'))), { timeout: 60_000 })
       .toBe(false);

@@ -42,7 +42,12 @@ export async function collect<T>(
 }
 
 export async function collectAsMap<K, V>(action: Action, node: RddNode): Promise<Map<K, V>> {
-  return new ValueMap((await collect(action, node)).map(asPair) as [K, V][]);
+  return mapByValue((await collect(action, node)).map(asPair) as [K, V][]);
+}
+
+/** A plain `Map` where that finds the keys by value already, so that it compares equal to one. */
+export function mapByValue<K, V>(pairs: readonly [K, V][]): Map<K, V> {
+  return pairs.some(([key]) => Object(key) === key) ? new ValueMap(pairs) : new Map(pairs);
 }
 
 /** Reads one partition alone if the partitioner tells which. */

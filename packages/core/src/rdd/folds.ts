@@ -4,7 +4,7 @@ import { refusePromise } from '../executor/record-checks.js';
 import { ValueMap } from '../keys/value-map.js';
 import { checkInteger } from '../options.js';
 import { copyValue } from '../serialization/batch-codec.js';
-import { collect, emptyRdd, summarize } from './actions.js';
+import { collect, emptyRdd, mapByValue, summarize } from './actions.js';
 import { shipAggregator } from './by-key.js';
 import { repartition } from './coalesce.js';
 import { derive, operation, type Operation, type RddNode } from './node.js';
@@ -63,7 +63,7 @@ export async function reduceByKeyLocally<K, V>(
   for (const [key, value] of await summarize<[K, V]>(action, node, work)) {
     totals.set(key, totals.has(key) ? merge(totals.get(key)!, value) : value);
   }
-  return totals;
+  return mapByValue([...totals]);
 }
 
 /** The zero ships like a captured value, so each partition gets a copy of its own. */
