@@ -188,7 +188,16 @@ def run(pipeline):
     return {'records': in_order(records) if layout == BAG else records, 'result': portable(result)}
 
 
+def attempt(pipeline):
+    """A failure shows as a difference, beside those of all the other pipelines."""
+    try:
+        return run(pipeline)
+    except Exception as error:
+        return {'records': [], 'result': f'Spark failed: {str(error)[:2000]}'}
+
+
 settings = {
+    'spark.ui.showConsoleProgress': 'false',
     'spark.ui.enabled': 'false',
     'spark.log.level': 'ERROR',
     'spark.shuffle.compress': 'false',
@@ -197,5 +206,5 @@ settings = {
 sc = SparkContext('local[3]', 'pipelines', conf=SparkConf().setAll(settings.items()))
 sc.setCheckpointDir(sys.argv[1])
 with ThreadPoolExecutor(3) as pool:
-    print(json.dumps(list(pool.map(run, json.load(sys.stdin)))))
+    print(json.dumps(list(pool.map(attempt, json.load(sys.stdin)))))
 sc.stop()

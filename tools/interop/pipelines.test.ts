@@ -35,6 +35,7 @@ test(`${PIPELINES} random pipelines give what Spark gives`, async () => {
 
   const script = fileURLToPath(new URL('pipelines.py', import.meta.url));
   const output = await runPython([script, temporaryDirectory()], {
+    env: { PYTHONHASHSEED: '0' },
     input: JSON.stringify(pipelines),
   });
   const sparks = JSON.parse(output.trim().split('\n').at(-1), (_, x) =>

@@ -32,7 +32,7 @@ export class ExecutorThread {
   ) {
     this.pool = new Piscina({
       ...threadOptions(host.settings),
-      filename: new URL('worker.js', import.meta.url).href,
+      filename: new URL('handler.cjs', import.meta.url).href,
       minThreads: 1,
       maxThreads: 1,
       // An idle thread would otherwise block, and not hear its port.

@@ -20,7 +20,7 @@ const mailbox = ({ store, id }: ExecutorInfo): BroadcastChannel =>
   new BroadcastChannel(`${store}/${id}`);
 
 /** Makes this thread an executor, for as long as it lives. */
-export default function attach({ port, info, settings }: Attachment): void {
+export function attach({ port, info, settings }: Attachment): void {
   const link: ExecutorLink = {
     toDriver: (message) => port.postMessage(message),
     toPeer(peer, message) {
