@@ -8,7 +8,7 @@ import { startHdfs } from '../peers/hdfs.js';
 import { runPython } from '../peers/python.js';
 import { testFaults } from './faults.js';
 import { testEveryFormat } from './format-table.js';
-import { savedNames, storeOf } from './stores.js';
+import { expectDriverSettingsToShip, savedNames, storeOf } from './stores.js';
 
 const peer = await startHdfs();
 const proxy = faultProxy();
@@ -67,6 +67,13 @@ test('a file is split by block, and each split prefers the hosts of its block', 
   const hosts = splits.map((split) => format.preferredLocations(split).sort());
   expect(hosts).toEqual(Array(5).fill(['127.0.0.1', 'localhost']));
 });
+
+test("createContext gives executors the driver's cluster and user", () =>
+  expectDriverSettingsToShip(
+    'hdfs:///shipped',
+    { HADOOP_CONF_DIR: confDir },
+    { HADOOP_CONF_DIR: '', HADOOP_USER_NAME: 'guest' },
+  ));
 
 test('HDFS checks permissions for the named user', async () => {
   const guest = await hdfs({ confDir, user: 'guest' }).fileSystems.hdfs();

@@ -11,7 +11,7 @@ import { faultProxy, inTurn } from '../peers/fault-proxy.js';
 import { startS3 } from '../peers/s3.js';
 import { testFaults } from './faults.js';
 import { testEveryFormat } from './format-table.js';
-import { savedNames, storeOf } from './stores.js';
+import { expectDriverSettingsToShip, savedNames, storeOf } from './stores.js';
 
 const peer = await startS3();
 const proxy = faultProxy();
@@ -100,6 +100,21 @@ test('a part too large to copy in one request is put back after a failed overwri
   expect(file.size).toBe(257 * 2 ** 20);
   const seam = direct.fs.read(file, { start: 2 ** 28 - 1, end: 2 ** 28 + 1 });
   expect([...Buffer.concat(await Readable.from(seam).toArray())]).toEqual([255, 0]);
+});
+
+test("createContext gives executors the driver's keys", () => {
+  const driverEnv = {
+    AWS_PROFILE: undefined,
+    AWS_IGNORE_CONFIGURED_ENDPOINT_URLS: undefined,
+    AWS_SESSION_TOKEN: undefined,
+    AWS_ENDPOINT_URL_S3: peer.options.endpoint,
+    AWS_REGION: peer.options.region,
+    AWS_ACCESS_KEY_ID: peer.options.credentials.accessKeyId,
+    AWS_SECRET_ACCESS_KEY: peer.options.credentials.secretAccessKey,
+  };
+  return expectDriverSettingsToShip(`${root}/shipped`, driverEnv, {
+    AWS_SECRET_ACCESS_KEY: 'wrong',
+  });
 });
 
 test('a wrong key and a missing bucket are errors that say so', async () => {
