@@ -16,7 +16,7 @@ try {
     .map((word) => [word, 1])
     .reduceByKey((a, b) => a + b)
     .top(10, ([, count]) => count);
-  for (const [word, count] of top) console.log(`${String(count).padStart(9)}  ${word}`);
+  console.log(top.map(([word, count]) => `${String(count).padStart(9)}  ${word}`).join('\n'));
 } catch (error) {
   console.error(error.message);
   process.exitCode = 1;
