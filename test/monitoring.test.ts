@@ -1,9 +1,10 @@
+import { spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { cpSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { startHistory } from '@firesteel/ui';
-import { createContext, eventLog, SparkContext } from 'firesteel';
-import { expect, onTestFinished, test } from 'vitest';
+import { createContext, eventLog, SparkContext, TaskContext } from 'firesteel';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { temporaryDirectory } from './support/backends.js';
 import { root, runProgram, startNode } from './support/programs.js';
 
@@ -90,6 +91,35 @@ test('a killed program leaves a log that shows where it was', async () => {
     status: 'unfinished',
     jobs: { succeeded: 1, unfinished: 1 },
   });
+});
+
+test('task events reach the file while their stage still runs', async () => {
+  const directory = temporaryDirectory();
+  const sc = new SparkContext({ plugins: [eventLog(directory)] });
+  const stuck = sc.range(1).mapPartitions(() => {
+    const { signal } = TaskContext.get();
+    return new Promise((resolve) => signal.addEventListener('abort', () => resolve([])));
+  });
+  const ending = expect(stuck.count()).rejects.toThrow('stopped');
+  await vi.waitFor(() => expect(linesIn(directory).at(-1).type).toBe('task-started'), 60_000);
+  await sc.stop();
+  await ending;
+});
+
+test('when the log cannot grow, it ends with one warning and the program goes on', async () => {
+  const directory = temporaryDirectory();
+  const program = `import { eventLog, SparkContext } from 'firesteel';
+    const sc = new SparkContext({ plugins: [eventLog(process.argv[1])] });
+    for (let job = 0; job < 50; job++) await sc.range(3).count();
+    await sc.stop();`;
+  const node = [process.execPath, '--input-type=module', '-e', program, directory];
+  const { status, stderr } = spawnSync('sh', ['-c', 'ulimit -f 16 && exec "$@"', 'sh', ...node], {
+    cwd: root,
+    encoding: 'utf8',
+  });
+  expect(status).toBe(0);
+  expect(stderr.match(/The event log .* ends here: EFBIG/g)).toHaveLength(1);
+  expect(await (await onlyRunIn(directory))('application')).toMatchObject({ status: 'unfinished' });
 });
 
 test('without the UI package, the log works and the ui option names what to install', async () => {

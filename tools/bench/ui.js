@@ -32,6 +32,18 @@ function megabytesHeld() {
 const report = (what, value, unit) => console.log(`${what.padEnd(48)}${value.toFixed(1)} ${unit}`);
 const download = async (url) => (await fetch(url)).text();
 
+const busy = await ui({ port: 0 });
+const many = new SparkContext({ plugins: [busy] });
+let before = megabytesHeld();
+for (let jobs = 1; jobs <= 10_000; jobs++) {
+  await many.range(0, 1, 1, 1).count();
+  if (jobs === 2000 || jobs === 10_000) {
+    await new Promise(setImmediate);
+    report(`Memory of engine and UI after ${jobs} jobs`, megabytesHeld() - before, 'MiB');
+  }
+}
+await many.stop();
+
 // The events are those of a real run, heard again without the engine's own work.
 const events = [];
 const sc = new SparkContext({ plugins: [{ name: 'tap', onEvent: (event) => events.push(event) }] });
@@ -40,7 +52,7 @@ await sc.stop();
 const last = events.findLastIndex(({ type }) => type === 'task-ended');
 
 const live = await ui({ port: 0 });
-let before = megabytesHeld();
+before = megabytesHeld();
 const hearing = await cpuMs(() => events.slice(0, last - 2 * ROUNDS).forEach(live.onEvent));
 report('UI, for each event', (hearing * 1000) / events.length, 'µs');
 report('UI, memory', megabytesHeld() - before, 'MiB');
@@ -68,15 +80,3 @@ const run = `${history.url}/runs/${name.replace('.jsonl', '')}/`;
 report('History, opening the run', await cpuMs(() => download(run)), 'ms');
 await history.stop();
 rmSync(directory, { recursive: true });
-
-const busy = await ui({ port: 0 });
-const many = new SparkContext({ plugins: [busy] });
-before = megabytesHeld();
-for (let jobs = 1; jobs <= 10_000; jobs++) {
-  await many.range(0, 1, 1, 1).count();
-  if (jobs === 2000 || jobs === 10_000) {
-    await new Promise(setImmediate);
-    report(`Memory of engine and UI after ${jobs} jobs`, megabytesHeld() - before, 'MiB');
-  }
-}
-await many.stop();

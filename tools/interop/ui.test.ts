@@ -59,7 +59,7 @@ async function scriptedUi(start = {}) {
 
 test('shows a live application with a shuffle, a cache and a failure', async () => {
   const gate = join(temporaryDirectory(), 'gate');
-  const options = { appName: 'word count', master: 'local[2]', executorMemory: '12m' };
+  const options = { appName: 'word count', master: 'local[2]', executorMemory: '8m' };
   const sc = await createContext({ ...options, ui: { port: 0 } });
   onTestFinished(() => sc.stop());
   const tab = await openTab(sc.uiWebUrl);

@@ -22,7 +22,7 @@ export function executorsPage(app: Overview, page: Page<ExecutorSummary>, query:
     page.items,
     [
       ['Executor', (it) => it.executorId],
-      ['Host', (it) => it.host, 'text'],
+      ['Host', (it) => it.host],
       ['Status', (it) => html`<span title="${it.reason}">${badge(it.status)}</span>`],
       ['Up for', (it) => duration(it.duration), 'number'],
       ['Active tasks', (it) => count(it.activeTasks), 'number'],

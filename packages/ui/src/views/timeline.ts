@@ -42,7 +42,7 @@ export function timeline(stage: Stage): Timeline {
   const rows = table.rows((status) => status !== 'queued');
   const starts = table.column('startTime', rows);
   const runTimes = table.column('runTime', rows);
-  let startTime = starts[0] ?? stage.startTime ?? 0;
+  let startTime = stage.startTime ?? starts[0] ?? 0;
   let endTime = startTime;
   for (let i = 0; i < rows.length; i++) {
     startTime = Math.min(startTime, starts[i]);
