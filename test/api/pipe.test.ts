@@ -5,9 +5,11 @@ import { failureOf, onEveryBackend, temporaryDirectory } from '../support/backen
 
 const shell = (script) => ['sh', '-c', script];
 
+/** The child of a thread that has gone stays a zombie, which only its state tells. */
 function isRunning(pid) {
   try {
-    return process.kill(pid, 0);
+    process.kill(pid, 0);
+    return !existsSync('/proc') || !/\) Z /.test(readFileSync(`/proc/${pid}/stat`, 'utf8'));
   } catch {
     return false;
   }

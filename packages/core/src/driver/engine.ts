@@ -1,9 +1,10 @@
 import type { Shipper } from '../closure/shipper.js';
-import type { ToDriver, ToExecutor } from '../executor/messages.js';
+import type { ExecutorInfo, ToDriver, ToExecutor } from '../executor/messages.js';
 import type { Command, Input } from '../scheduler/protocol.js';
 import { Scheduler } from '../scheduler/scheduler.js';
 import type { Backend, BackendHost } from './backend.js';
 import { BroadcastSource } from './broadcast-source.js';
+import { ChildProcesses } from './child-processes.js';
 import { now, type EventStream } from './event-stream.js';
 import { Jobs } from './jobs.js';
 import { Reaper } from './reaper.js';
@@ -28,7 +29,8 @@ export class Engine {
   private readonly scheduler: Scheduler;
   private readonly scratch: ScratchDirectory;
   /** For each live executor, how many class definitions it has been sent. */
-  private readonly executors = new Map<string, { definitions: number }>();
+  private readonly executors = new Map<string, { info: ExecutorInfo; definitions: number }>();
+  private readonly children = new ChildProcesses();
   private readonly inbox: Input[] = [];
   /** Runs while the scheduler is busy. It is also what keeps the process alive during a job. */
   private ticker: NodeJS.Timeout | undefined;
@@ -63,12 +65,13 @@ export class Engine {
       modules: this.shipper.modules,
       scratchDirectory: () => this.scratch.path,
       executorAdded: (info) => {
-        this.executors.set(info.id, { definitions: 0 });
+        this.executors.set(info.id, { info, definitions: 0 });
         this.send(info.id, { type: 'plugins', plugins: shipped });
         this.tell({ type: 'executor-added', info });
       },
       executorLost: (executorId, loss) => {
         this.executors.delete(executorId);
+        this.children.end(executorId);
         this.broadcasts.executorLost(executorId);
         this.tell({ type: 'executor-lost', executorId, loss });
       },
@@ -113,6 +116,7 @@ export class Engine {
     } finally {
       clearInterval(keepAlive);
       this.executors.clear();
+      this.children.end();
       this.jobs.drainAll();
       this.scratch.remove();
     }
@@ -152,8 +156,11 @@ export class Engine {
   }
 
   private receive(executorId: string, message: ToDriver): void {
-    if (!this.executors.has(executorId)) return;
+    const executor = this.executors.get(executorId);
+    if (!executor) return;
     switch (message.type) {
+      case 'child-process':
+        return this.children.heard(executor.info, message, this.scratch.pathIfMade);
       case 'need-broadcast':
         return this.broadcasts.needed(executorId, message.id, message.fromDriver);
       case 'has-broadcast':

@@ -13,6 +13,10 @@ export class ScratchDirectory {
 
   constructor(private readonly parent: string = tmpdir()) {}
 
+  get pathIfMade(): string | undefined {
+    return this.made;
+  }
+
   get path(): string {
     if (this.made) return this.made;
     try {

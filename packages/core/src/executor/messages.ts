@@ -147,9 +147,18 @@ export interface TaskEnded {
   readonly metrics: TaskMetrics;
 }
 
+/** A task has started a command, or that has ended. */
+export interface ChildProcessNews {
+  readonly type: 'child-process';
+  readonly pid: number;
+  readonly parentPid: number;
+  readonly running: boolean;
+}
+
 /** What an executor sends to the driver. As opaque to a backend as `ToExecutor`. */
 export type ToDriver =
   | TaskEnded
+  | ChildProcessNews
   | { readonly type: 'counted'; readonly taskId: number; readonly updates: AccumulatorUpdate[] }
   | { readonly type: 'block'; readonly id: BlockId; readonly size?: BlockSize }
   | { readonly type: 'need-broadcast'; readonly id: number; readonly fromDriver: boolean }

@@ -33,6 +33,12 @@ export async function* through(
 
   task.signal.throwIfAborted();
   const child = spawn(program, args, { env: { ...process.env, ...env }, cwd });
+  const { link } = task.services;
+  if (child.pid !== undefined) {
+    const news = { type: 'child-process', pid: child.pid, parentPid: process.pid } as const;
+    link.toDriver({ ...news, running: true });
+    child.on('exit', () => link.toDriver({ ...news, running: false }));
+  }
   let fault: { error: unknown } | undefined;
   const stop = (): void => {
     child.kill('SIGKILL');
@@ -51,7 +57,7 @@ export async function* through(
   });
   let complaints = Buffer.alloc(0);
   child.stderr.on('data', (bytes: Buffer) => {
-    task.services.link.toDriver({ type: 'output', stream: 'stderr', bytes });
+    link.toDriver({ type: 'output', stream: 'stderr', bytes });
     complaints = Buffer.concat([complaints, bytes]).subarray(-QUOTED_BYTES);
   });
   const cancel = (): void => fail(task.signal.reason);
