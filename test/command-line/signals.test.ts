@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { readdirSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { SparkContext, createContext } from 'firesteel';
 import { expect, test } from 'vitest';
@@ -41,6 +42,13 @@ test("a program's own handler decides what a signal does", async () => {
     after: `console.log(await saving.catch((error) => error.code), await sc.range(3).count());`,
   });
   expect(ended).toMatchObject({ code: 0, stdout: 'running\nERR_CANCELLED 3\n', left: [0, 0] });
+});
+
+test('signal-exit, which waits for other handlers to act, is not waited for in turn', async () => {
+  const file = JSON.stringify(createRequire(import.meta.url).resolve('signal-exit'));
+  const before = `(await import(${file})).default((_, signal) => console.log(signal));`;
+  const expected = { signal: 'SIGTERM', stdout: 'running\nSIGTERM\n', left: [0, 0] };
+  expect(await interrupt('SIGTERM', { before })).toMatchObject(expected);
 });
 
 test('only createContext adds handlers, and they go with the last context', async () => {

@@ -50,6 +50,8 @@ async function shutDown(signal: NodeJS.Signals): Promise<void> {
   // However the exit comes, the other exit listeners run first, and the parent sees the signal.
   process.on('exit', () => {
     process.exitCode = 128 + constants.signals[signal];
+    // Bystanders get their turn alone.
+    process.off(signal, hear).emit(signal, signal);
     process.removeAllListeners(signal);
     process.kill(process.pid, signal);
   });

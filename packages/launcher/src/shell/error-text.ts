@@ -2,7 +2,7 @@ import { inspect, types } from 'node:util';
 
 /** Frames of Node and of Firesteel, which say nothing about what was typed. */
 const FOREIGN_FRAME =
-  /^\s+at .*(?:\bnode:|evalmachine|node_modules[\\/](?:acorn|piscina)|(?:@firesteel|packages)[\\/][\w-]+[\\/](?:dist|bin)[\\/])/;
+  /^\s+at .*(?:\bnode:|evalmachine|fusedLoop|node_modules[\\/](?:acorn|piscina)|(?:@firesteel|packages)[\\/][\w-]+[\\/](?:dist|bin)[\\/])/;
 
 const isError = (value: unknown): value is Error =>
   value instanceof Error || types.isNativeError(value);

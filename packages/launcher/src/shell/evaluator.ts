@@ -57,6 +57,7 @@ function compile(code: string, file: string): Compiled {
   const module = new Module(file) as NodeJS.Module & { _compile(text: string, file: string): void };
   module.filename = file;
   module.paths = createRequire(file).resolve.paths('any-package')!;
-  module._compile(`module.exports=async function(){with(arguments[0]){${code}\n}}`, file);
-  return module.exports as Compiled;
+  // In an array, so that the function has no name in stack traces.
+  module._compile(`module.exports=[async function(){with(arguments[0]){${code}\n}}]`, file);
+  return (module.exports as Compiled[])[0];
 }
