@@ -25,6 +25,15 @@ export function readHadoopConfiguration(
         'Correct HADOOP_CONF_DIR or hdfs({ confDir }).',
     );
   }
+  return readHadoopProperties(files, WANTED, env);
+}
+
+/** The properties whose names match `wanted`. For Firesteel's own YARN package; it may change. */
+export function readHadoopProperties(
+  files: readonly string[],
+  wanted: RegExp,
+  env: NodeJS.ProcessEnv,
+): Record<string, string> {
   const values = new Map<string, string>();
   const final = new Set<string>();
   for (const property of files.flatMap((file) => propertiesIn(file, 0))) {
@@ -43,7 +52,7 @@ export function readHadoopConfiguration(
     });
   return Object.fromEntries(
     [...values]
-      .filter(([name]) => WANTED.test(name))
+      .filter(([name]) => wanted.test(name))
       .map(([name, value]) => [name, expand(value, [name])]),
   );
 }
