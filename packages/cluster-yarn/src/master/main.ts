@@ -1,0 +1,5 @@
+import { serveDelegate } from '@firesteel/executor-cluster/delegate';
+import type { YarnSettings } from '../options.js';
+import { ApplicationMaster } from './application-master.js';
+
+serveDelegate<YarnSettings>((name, settings, tell) => new ApplicationMaster(name, settings, tell));
