@@ -14,14 +14,9 @@ const eventually = (read) => expect.poll(read, { timeout: 120_000, interval: 200
 /** What a shell, or YARN's own expansions, would change. */
 const HOSTILE = `it's "$(touch made)" \`id\` $HOME {{PWD}} <LOG_DIR> <CPS> \\ é\nline`;
 
-let [yarn, hdfs] = [];
-beforeAll(async () => {
-  hdfs = startHdfs();
-  // Only one test awaits it, and that one reports its failure.
-  hdfs.catch(() => {});
-  yarn = await startYarn();
-});
-afterAll(() => Promise.all([yarn?.stop(), hdfs.then((started) => started.stop())]));
+let yarn;
+beforeAll(async () => void (yarn = await startYarn()));
+afterAll(() => yarn?.stop());
 afterEach(() => vi.unstubAllEnvs());
 
 const clusterOptions = (more) => ({
@@ -55,7 +50,8 @@ const filesThatHold = (text) =>
     .map((file) => file.name);
 
 test('a job reads HDFS, survives a killed container, and outlives the expiry of masters', async () => {
-  const { root, confDir } = await hdfs;
+  const { root, confDir, stop } = await startHdfs();
+  onTestFinished(stop);
   vi.stubEnv('HADOOP_CONF_DIR', confDir);
   const sc = await onYarn('words', { executors: 2 });
   const events = recordEvents(sc);

@@ -1,16 +1,20 @@
 import java.io.BufferedReader;
 import java.io.File;
+import java.io.IOException;
 import java.io.InputStreamReader;
 import java.io.Writer;
+import java.net.InetAddress;
+import java.net.ServerSocket;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.util.Map;
+import java.util.Random;
 import java.util.TreeMap;
+import java.util.stream.IntStream;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.ha.HAServiceProtocol.RequestSource;
 import org.apache.hadoop.ha.HAServiceProtocol.StateChangeRequestInfo;
-import org.apache.hadoop.net.NetUtils;
 import org.apache.hadoop.yarn.api.protocolrecords.KillApplicationRequest;
 import org.apache.hadoop.yarn.api.records.ApplicationId;
 import org.apache.hadoop.yarn.api.records.ContainerState;
@@ -105,13 +109,23 @@ public class MiniYarn {
   static Map<String, String> addresses() {
     String prefix = "yarn.resourcemanager.";
     var site = new TreeMap<>(Map.of(prefix + "ha.enabled", "true", prefix + "ha.rm-ids", "rm0,rm1"));
-    var ports = NetUtils.getFreeSocketPorts(10).iterator();
+    // A standby binds its ports only when it takes over, so they lie below those that Linux hands out.
+    int first = 20_000 + new Random().nextInt(10_000);
+    var ports = IntStream.iterate(first, port -> port + 1).filter(MiniYarn::isFree).iterator();
     for (String id : new String[] {"rm0", "rm1"}) {
       for (String service : new String[] {"", "scheduler.", "admin.", "resource-tracker.", "webapp."}) {
         site.put(prefix + service + "address." + id, "127.0.0.1:" + ports.next());
       }
     }
     return site;
+  }
+
+  static boolean isFree(int port) {
+    try (var socket = new ServerSocket(port, 1, InetAddress.getLoopbackAddress())) {
+      return true;
+    } catch (IOException taken) {
+      return false;
+    }
   }
 
   static void writeState(MiniYARNCluster cluster, int active) throws Exception {
