@@ -190,3 +190,11 @@ test('firesteel history explains itself', async () => {
     stderr: expect.stringContaining('Cannot list nowhere'),
   });
 });
+
+test('formats work beside the UI and the log, whose plugins stay on the driver', async () => {
+  const directory = temporaryDirectory();
+  const sc = await createContext({ master: 'local', ui: { port: 0 }, eventLogDir: directory });
+  onTestFinished(() => sc.stop());
+  await sc.parallelize([{ a: 1 }]).saveAsJsonFile(join(directory, 'out'));
+  expect(await sc.jsonFile(join(directory, 'out')).collect()).toEqual([{ a: 1 }]);
+});

@@ -2,10 +2,34 @@ import { portable } from '../closure/portable.js';
 import type { InputFormat, IoPlugin, OutputFormat, Paths } from './formats.js';
 import { formatLoader } from './registry.js';
 
+/** Only this one ships with the format. The others may hold servers and listeners. */
+const providing = (plugins: readonly IoPlugin[], name: string): IoPlugin[] =>
+  plugins.filter(({ formats = {} }) => Object.hasOwn(formats, name)).slice(-1);
+
 /** Reads with the plugin that provides `name`, which is loaded on first use. */
-export const namedInput = portable(
+export function namedInput<T>(
+  plugins: readonly IoPlugin[],
+  name: string,
+  paths: Paths,
+  options: object,
+): InputFormat<T> {
+  return lazyInput(providing(plugins, name), name, paths, options);
+}
+
+/** Writes with the plugin that provides `name`, which is loaded on first use. */
+export function namedOutput<T>(
+  plugins: readonly IoPlugin[],
+  name: string,
+  path: string,
+  options: object,
+): OutputFormat<T> {
+  return lazyOutput(providing(plugins, name), name, path, options);
+}
+
+/** Exported, like `lazyOutput`, for executors to call. */
+export const lazyInput = portable(
   import.meta.url,
-  'namedInput',
+  'lazyInput',
   <T>(
     plugins: readonly IoPlugin[],
     name: string,
@@ -26,10 +50,9 @@ export const namedInput = portable(
   },
 );
 
-/** Writes with the plugin that provides `name`, which is loaded on first use. */
-export const namedOutput = portable(
+export const lazyOutput = portable(
   import.meta.url,
-  'namedOutput',
+  'lazyOutput',
   <T>(
     plugins: readonly IoPlugin[],
     name: string,
