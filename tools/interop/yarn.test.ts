@@ -43,10 +43,20 @@ async function expectEnded(name, expected) {
   await eventually(() => yarn.state().containers).toBe(0);
 }
 
+/** YARN removes the files of earlier applications in its own time. */
+function contentOf(path) {
+  try {
+    return readFileSync(path);
+  } catch (error) {
+    if (error.code === 'ENOENT') return '';
+    throw error;
+  }
+}
+
 const filesThatHold = (text) =>
   readdirSync(yarn.directory, { recursive: true, withFileTypes: true })
     .filter((file) => file.isFile())
-    .filter((file) => readFileSync(join(file.parentPath, file.name)).includes(text))
+    .filter((file) => contentOf(join(file.parentPath, file.name)).includes(text))
     .map((file) => file.name);
 
 test('a job reads HDFS, survives a killed container, and outlives the expiry of masters', async () => {

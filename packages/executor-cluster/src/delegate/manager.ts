@@ -1,4 +1,5 @@
 import { fork, type ChildProcess } from 'node:child_process';
+import type { Socket } from 'node:net';
 import { FiresteelError } from '@firesteel/core';
 import type { ClusterManager, ExecutorLaunch, ManagedApplication } from '../manager.js';
 import type { FromDelegate, ToDelegate } from './serve.js';
@@ -34,15 +35,21 @@ export class DelegatingManager implements ClusterManager {
       // A group of its own, so that Ctrl-C leaves it the time to clean up.
       detached: true,
       // It must not hold the driver's output open.
-      stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
+      stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
     }));
     child.on('message', (message: FromDelegate) => this.receive(message));
+    let crash = '';
+    child.stderr?.on(
+      'data',
+      (text: Buffer) => (crash = /^\w*Error.*/m.exec(String(text))?.[0] ?? crash),
+    );
     this.gone = new Promise<string>((resolve) => {
       child.on('error', (error) => resolve(`could not start (${error.message})`));
       child.on('close', (code, signal) => resolve(`ended with ${signal ?? `code ${code}`}`));
-    }).then((how) => this.fail(`The process that manages executors on ${this.name} ${how}.`));
-    child.unref();
-    child.channel?.unref();
+    }).then((how) =>
+      this.fail(`The process that manages executors on ${this.name} ${how}. ${crash}`.trim()),
+    );
+    this.keepAlive('unref');
     process.on('exit', this.finish);
     this.send({ type: 'start', appName: application.name, settings: this.settings });
   }
@@ -63,13 +70,17 @@ export class DelegatingManager implements ClusterManager {
   async stop(): Promise<void> {
     this.over = true;
     process.off('exit', this.finish);
-    this.child?.ref();
-    this.child?.channel?.ref();
+    this.keepAlive('ref');
     this.finish(0);
     await this.gone;
   }
 
   private readonly finish = (exitCode: number): void => this.send({ type: 'finish', exitCode });
+
+  private keepAlive(how: 'ref' | 'unref'): void {
+    const { child } = this;
+    for (const handle of [child, child?.channel, child?.stderr as Socket | null]) handle?.[how]();
+  }
 
   private send(message: ToDelegate): void {
     // If the process is gone, its end is what gets reported.

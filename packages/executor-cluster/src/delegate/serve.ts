@@ -33,6 +33,7 @@ export function serveDelegate<Settings>(
   // The callback also takes the error, if the driver is gone.
   const tell: Tell = (message) => void (sent = new Promise((done) => process.send!(message, done)));
 
+  process.stderr.on('error', () => {});
   process.on('message', (message: ToDelegate<Settings>) => {
     if (message.type === 'start') {
       // The driver may have gone while this process was loading.
