@@ -100,6 +100,11 @@ async function children(
   }
   const listed = await listSorted(fileSystem, directory.path, pattern.prefix);
   if (pattern.prefix === '') checkNotHalfSaved(directory.path, listed);
+  // `out/part-*` means a save's whole output too, but its narrow listing leaves out the markers.
+  if (pattern.prefix.startsWith('part')) {
+    const markers = await listSorted(fileSystem, directory.path, '_');
+    checkNotHalfSaved(directory.path, [...markers, ...listed]);
+  }
   // As in a shell, a pattern that spells out the dot or underscore asks for hidden names.
   return listed.filter(
     (child) => pattern.matches(nameOf(child.path)) && (pattern.prefix !== '' || !isHidden(child)),
