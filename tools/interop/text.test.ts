@@ -22,7 +22,7 @@ const CODECS = {
   lz4: 'Lz4Codec',
   bzip2: 'BZip2Codec',
 };
-const WRITTEN = ['none', 'gzip', 'deflate', 'snappy', 'lz4'];
+const WRITTEN = ['none', 'gzip', 'deflate', 'snappy', 'lz4', 'bzip2'];
 const PARTITION_COUNTS = [1, 2, 3, 7, 20];
 const mixed = `\ufeff${'one\r\n\né中\r😀 two\n\r\r\n'.repeat(9)}last`;
 

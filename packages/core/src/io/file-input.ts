@@ -160,7 +160,7 @@ function checked(
     minPartitions,
     recursive,
     splitSize: splitSize === undefined ? undefined : parseSize('splitSize', splitSize),
-    compression: decompress ? checkCompression(name, options.compression, 'read') : undefined,
+    compression: decompress ? checkCompression(name, options.compression) : undefined,
   };
 }
 

@@ -105,7 +105,7 @@ function checked(
   if (mode !== 'error' && mode !== 'overwrite') {
     throw badArgument(`The mode of ${name}`, "'error' or 'overwrite'", mode);
   }
-  const compression = compress ? checkCompression(name, options.compression, 'write') : undefined;
+  const compression = compress ? checkCompression(name, options.compression) : undefined;
   return { mode, compression: compression ?? 'none' };
 }
 

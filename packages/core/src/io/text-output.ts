@@ -7,7 +7,7 @@ import { toJson } from './text/to-json.js';
 
 export interface TextWriteOptions extends FileWriteOptions {
   /** Compresses each part, and adds the codec's extension to its name. */
-  compression?: Exclude<FileCompression, 'bzip2'>;
+  compression?: FileCompression;
 }
 
 /** One line of UTF-8 for each record: a string as it is, a number as it prints, the rest as JSON. */

@@ -20,7 +20,7 @@ function chunksOf(bytes, size) {
   return streamOf(starts.map((start) => new Uint8Array(bytes.subarray(start, start + size))));
 }
 
-const WRITTEN_STREAMS = ['gzip', 'deflate', 'brotli', 'zstd', 'snappy', 'lz4'];
+const WRITTEN_STREAMS = ['gzip', 'deflate', 'brotli', 'bzip2', 'zstd', 'snappy', 'lz4'];
 const written = (names) =>
   Promise.all(names.map(async (name) => [name, 'ours', (await loadCodec(name)).compress(plain)]));
 const streams = [
@@ -127,6 +127,21 @@ test('bzip2 reads an empty stream, and a block that expands fiftyfold', async ()
   const bzip2 = await loadCodec('bzip2');
   expect(bzip2.decompress(Buffer.from('425a683917724538509000000000', 'hex'), 0)).toHaveLength(0);
   expect(digest(bzip2.decompress(fixture('runs.bz2'), 1e8))).toBe(digest(Buffer.alloc(6e6, 'a')));
+});
+
+test('libbzip2 reads what is written: runs, repeats, and several blocks', async () => {
+  const bzip2 = await loadCodec('bzip2');
+  const check = (bytes) => {
+    expect(digest(bzip2.decompress(bzip2.compress(bytes), 1e7))).toBe(digest(bytes));
+  };
+  const run = fc.tuple(fc.uint8Array({ minLength: 1, maxLength: 3 }), fc.nat(600));
+  fc.assert(
+    fc.property(fc.array(run, { maxLength: 6 }), (runs) =>
+      check(Buffer.concat(runs.map(([pattern, size]) => Buffer.alloc(size, pattern)))),
+    ),
+  );
+  // Runs of four grow the most before they are sorted.
+  check(Buffer.concat([Buffer.alloc(700_000, 'aaaabbbb'), plain]));
 });
 
 test('zstd passes over skippable frames', async () => {

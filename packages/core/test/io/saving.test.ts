@@ -123,7 +123,9 @@ describe('an overwrite that is stopped at each call to the file system in turn',
       if ((await bench.names('out')).includes('_SUCCESS')) {
         seen.add(String(await bench.read(textInput(OUT))));
       } else {
-        await expect(bench.read(textInput(OUT))).rejects.toThrow(/has not finished/);
+        for (const path of [OUT, `${OUT}/*`, `${OUT}/part-*`]) {
+          await expect(bench.read(textInput(path))).rejects.toThrow(/has not finished/);
+        }
         const kept = [...bench.store.entries.values()].map((entry) => String(entry?.bytes).trim());
         expect(kept).toEqual(expect.arrayContaining(OLD));
         seen.add('unfinished');
@@ -182,7 +184,7 @@ test('neither a file nor the working directory is overwritten', async () => {
 test.each([
   ['', {}, /name of a directory/],
   [OUT, { mode: 'append' }, /'error' or 'overwrite'/],
-  [OUT, { compression: 'bzip2' }, /cannot write bzip2/],
+  [OUT, { compression: 'xz' }, /one of none, gzip/],
   [OUT, { codec: 'gzip' }, /no option "codec"/],
 ])('%j with %j is refused at the call', (path, options, message) => {
   expect(() => textOutput(path, options)).toThrow(message);

@@ -1,12 +1,9 @@
+import { BLOCK_MAGIC, compress, compressStream, END_MAGIC, STREAM_HEADER } from './bzip2-writer.js';
 import { importLibrary, withoutProcessHandlers, type Implementation } from './implementation.js';
 import { joinWithin, parseBytes, parseStream, type Parser } from './parser.js';
 
-/** Blocks and the end of a stream open with these 48 bits, at any bit offset, and then a CRC. */
-const BLOCK_MAGIC = 0x314159265359;
-const END_MAGIC = 0x177245385090;
 const MAGIC_BITS = 48;
 const CRC_BITS = 32;
-const STREAM_HEADER = Buffer.from('BZh9');
 
 /** A block holds 900,000 symbols of at most 20 bits, and its tables. */
 const MAX_STORED_BLOCK = 2_400_000;
@@ -37,6 +34,8 @@ export async function loadBzip2(): Promise<Implementation> {
   const library = await loadLibrary();
   const parser = (): Parser => streams(library, new BitWindow(0));
   return {
+    compress,
+    compressStream,
     decompress: (bytes, limit) => joinWithin(limit, parseBytes(parser(), bytes)),
     decompressStream: (chunks) => parseStream(parser(), chunks),
   };

@@ -21,8 +21,8 @@ export type CodecName =
 
 /**
  * Damaged or cut-off input fails with `ERR_BAD_INPUT`. Members that follow one another are all
- * read, and no bytes decompress to no bytes. bzip2 and xz cannot compress; xz, `snappy-raw` and
- * `lz4-raw` have no streams.
+ * read, and no bytes decompress to no bytes. xz cannot compress; xz, `snappy-raw` and `lz4-raw`
+ * have no streams.
  */
 export interface Codec<Name extends CodecName = CodecName> {
   /** Fails with `ERR_LIMIT` rather than produce more than `limit` bytes. */

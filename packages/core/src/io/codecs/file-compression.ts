@@ -1,7 +1,6 @@
-import { FiresteelError } from '../../errors.js';
 import { badArgument } from '../../options.js';
 
-/** How a whole file is compressed. bzip2 is read but not written. */
+/** How a whole file is compressed. */
 export type FileCompression = 'none' | 'gzip' | 'deflate' | 'bzip2' | 'zstd' | 'snappy' | 'lz4';
 
 /** Hadoop's extensions. The first is the one that is written. */
@@ -26,20 +25,9 @@ export function extensionOf(compression: FileCompression): string {
   return EXTENSIONS[compression][0] ?? '';
 }
 
-export function checkCompression(
-  owner: string,
-  value: unknown,
-  use: 'read' | 'write',
-): FileCompression | undefined {
-  const known = NAMES.filter((name) => use === 'read' || name !== 'bzip2');
-  if (value === undefined || known.includes(value as FileCompression)) {
+export function checkCompression(owner: string, value: unknown): FileCompression | undefined {
+  if (value === undefined || NAMES.includes(value as FileCompression)) {
     return value as FileCompression | undefined;
   }
-  if (value === 'bzip2') {
-    throw new FiresteelError(
-      'ERR_BAD_ARGUMENT',
-      `${owner} cannot write bzip2, which is only read. Choose one of ${known.join(', ')}.`,
-    );
-  }
-  throw badArgument(`The compression of ${owner}`, `one of ${known.join(', ')}`, value);
+  throw badArgument(`The compression of ${owner}`, `one of ${NAMES.join(', ')}`, value);
 }
