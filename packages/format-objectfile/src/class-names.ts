@@ -56,11 +56,17 @@ function sourceOf(prototype: object): string | undefined {
   return `${type.name} ${Function.prototype.toString.call(type)}`;
 }
 
-export function tableForReading(given: ReadonlyMap<string, object>): ClassTable {
+/** A name that is not given means the class of that name that the program has `shipped`. */
+export function tableForReading(
+  given: ReadonlyMap<string, object>,
+  shipped: ClassTable,
+): ClassTable {
   return {
     idOf: () => undefined,
     prototypeOf(name) {
       if (given.has(name) || !isStorable(name)) return given.get(name);
+      const prototype = shipped.prototypeNamed?.(name);
+      if (prototype) return prototype;
       throw new FiresteelError(
         'ERR_BAD_ARGUMENT',
         `it holds instances of the class ${name}. So that they get their methods back, pass the ` +

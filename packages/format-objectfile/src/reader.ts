@@ -18,7 +18,8 @@ export function objectFileInput(
   const format = fileInputFormat<unknown>(paths, options, {
     name: 'objectFile',
     optionNames: ['classes'],
-    async *read(file, range) {
+    async *read(file, range, context) {
+      const classes = tableForReading(prototypes, context.classes);
       const { compression, blocks } = await readContents(file);
       const codec = compression === 'none' ? undefined : await loadCodec(CODECS[compression]);
       const own = blocks.filter(({ start }) => start >= range.start && start < range.end);
@@ -37,7 +38,7 @@ export function objectFileInput(
       }
     },
   });
-  const classes = tableForReading(prototypesByName(options.classes));
+  const prototypes = prototypesByName(options.classes);
   return format;
 }
 

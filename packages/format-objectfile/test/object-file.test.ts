@@ -83,6 +83,16 @@ onEveryBackend(({ fresh }) => {
     expect(await places.collect()).toEqual([expect.any(Place)]);
     await expect(later.objectFile(path).count()).rejects.toThrow('{ classes: [Point] }');
   });
+
+  test('the program that wrote instances reads them without naming their class', async () => {
+    const [own, path] = [fresh({ plugins: [localFiles(), objectFiles()] }), newPath()];
+    await own.parallelize([new Point(1, 2)], 1).saveAsObjectFile(path);
+    expect(await own.objectFile(path).collect()).toStrictEqual([new Point(1, 2)]);
+
+    const Other = class Point {};
+    await own.parallelize([new Other()], 1).count();
+    await expect(own.objectFile(path).count()).rejects.toThrow('{ classes: [Point] }');
+  });
 });
 
 test('two classes of one name need names of their own', async () => {

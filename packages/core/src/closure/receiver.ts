@@ -30,11 +30,14 @@ export class Receiver {
   readonly classes: ClassTable = {
     idOf: (prototype) => this.#idOf(prototype),
     prototypeOf: (id) => this.#prototypeOf(id),
+    prototypeNamed: (name) => this.#prototypeNamed(name),
   };
   /** For each definition: gives its nodes, which it makes on first use, or throws why it cannot. */
   readonly #definitions: (() => unknown[])[] = [];
   #learning: Promise<void> = Promise.resolve();
   readonly #defined = new Map<string, { definition: number; node: number }>();
+  /** For each name of a class: the newest id in each family that bears it. */
+  readonly #named = new Map<string, Map<number, string>>();
   readonly #ids = new Map<object, string | undefined>();
   /** The prototypes of each class's versions. */
   readonly #families = new Map<number, object[]>();
@@ -66,7 +69,10 @@ export class Receiver {
     const definition = this.#definitions.length;
     for (const defined of manifest.classes) {
       const id = classId(definition, defined);
-      if (id) this.#defined.set(id, { definition, node: defined.prototypeNode });
+      if (!id) continue;
+      this.#defined.set(id, { definition, node: defined.prototypeNode });
+      const families = this.#named.get(defined.name!) ?? new Map<number, string>();
+      this.#named.set(defined.name!, families.set(defined.family, id));
     }
     try {
       const kit = await this.#prepare(manifest);
@@ -155,6 +161,11 @@ export class Receiver {
     if (!reference) return undefined;
     this.#ids.set(prototype, seemsCopyable(prototype) ? packageClassId(reference) : undefined);
     return this.#ids.get(prototype);
+  }
+
+  #prototypeNamed(name: string): object | undefined {
+    const ids = [...(this.#named.get(name)?.values() ?? [])];
+    return ids.length === 1 ? this.#prototypeOf(ids[0]) : undefined;
   }
 
   #prototypeOf(id: string): object | undefined {

@@ -4,6 +4,8 @@ export interface ClassTable {
   idOf(prototype: object): string | undefined;
   /** The prototype that `idOf` named, or `undefined` if this side does not have the class. */
   prototypeOf(id: string): object | undefined;
+  /** On an executor: the prototype of the program's class of this name, if it shipped just one. */
+  prototypeNamed?(name: string): object | undefined;
 }
 
 /** For data that must stand alone: every instance of a user's class is refused. */

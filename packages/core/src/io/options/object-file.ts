@@ -7,7 +7,10 @@ type Class = abstract new (...args: never[]) => object;
 export type StoredClasses = readonly Class[] | Readonly<Record<string, Class>>;
 
 export interface ObjectFileReadOptions extends FileReadOptions {
-  /** The classes of the instances in the files, which hold only their names. */
+  /**
+   * The classes of the instances in the files, which hold only their names. Not needed for those
+   * that this context has already used in a job, such as the one that wrote the files.
+   */
   classes?: StoredClasses;
 }
 
