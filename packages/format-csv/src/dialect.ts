@@ -12,6 +12,9 @@ export interface Dialect {
 /** Those that are looked for when none is given. */
 export const SEPARATORS = [',', ';', '\t', '|'];
 
+/** For a column without a name, as in Spark. */
+export const placeName = (index: number): string => `_c${index}`;
+
 export const LF = 10;
 export const CR = 13;
 export const SPACE = 32;

@@ -1,5 +1,5 @@
 import { type CsvReadOptions, FiresteelError, type TextFile } from '@firesteel/core';
-import { type Dialect, SEPARATORS } from './dialect.js';
+import { type Dialect, placeName, SEPARATORS } from './dialect.js';
 import { type Sample, type SampleRow, sampleRows, takeSample } from './sample.js';
 
 /** What the start of a file says about the rest. Every split works it out for itself. */
@@ -53,7 +53,11 @@ export async function findLayout(
     // If one separator makes every row blank, the file is blank.
     if (sample.whole && separators.some((one) => sample.text.replaceAll(one, '').trim() === ''))
       return undefined;
-    if (usable.length > 0) return layoutOf(choose(usable, sample), sample, options);
+    if (usable.length > 0) {
+      const chosen = choose(usable, sample);
+      if (options.header !== false) checkForTitle(chosen, usable, sample);
+      return layoutOf(chosen, sample, options);
+    }
     throw refusal(
       `its first row has a quote that is never closed, or is longer than maxRecordSize (${quoting.maxSize} bytes)`,
     );
@@ -87,6 +91,22 @@ function choose(candidates: Candidate[], sample: Sample): Candidate {
   return best;
 }
 
+/**
+ * A title may hold a separator, as `Sales, 2026` does. It shows in a regular table further down
+ * whose first row does not fit it. Skipping bad records would then skip the table.
+ */
+function checkForTitle({ rows }: Candidate, candidates: Candidate[], sample: Sample): void {
+  const [title] = rows;
+  const named = title.fields.findLastIndex((name) => name.trim() !== '') + 1;
+  for (const { rows: all } of candidates) {
+    const width = all.at(-1)!.fields.length;
+    const start = all.findLastIndex((row) => row.malformed || row.fields.length !== width) + 1;
+    if (width === 1 || start === 0 || all.length - start < Math.max(2, start)) continue;
+    const count = rows.find((row) => row.line === all[start].line)?.fields.length ?? named;
+    if (count < named || count > title.fields.length) throw titleAbove(title, all[start], sample);
+  }
+}
+
 function layoutOf({ dialect, rows }: Candidate, sample: Sample, options: CsvReadOptions): Layout {
   const { header = true, columns } = options;
   const [first] = rows;
@@ -105,7 +125,7 @@ function layoutOf({ dialect, rows }: Candidate, sample: Sample, options: CsvRead
     );
   }
   const names =
-    columns ?? (header ? headerNames(rows, sample) : first.fields.map((_, i) => `_c${i}`));
+    columns ?? (header ? headerNames(rows, sample) : first.fields.map((_, i) => placeName(i)));
   const inner = first.fields.slice(1, names.length);
   const written = sample.text.slice(0, first.charactersAfter);
   return {
@@ -138,7 +158,7 @@ function headerNames([first, ...rest]: SampleRow[], sample: Sample): string[] {
   }
   // Separators at the end of a row make no column.
   while (given.length > 1 && given.at(-1) === '') given.pop();
-  const names = given.map((name, i) => name || `_c${i}`);
+  const names = given.map((name, i) => name || placeName(i));
   const seen = new Set<string>();
   for (const name of names) {
     if (seen.has(name)) {
@@ -153,10 +173,13 @@ function headerNames([first, ...rest]: SampleRow[], sample: Sample): string[] {
 }
 
 function titleAbove(title: SampleRow, table: SampleRow, { lines }: Sample): FiresteelError {
+  const { length } = title.fields;
   return refusal(
-    `line ${lines + title.line} has one field and line ${lines + table.line} has ${table.fields.length}. ` +
+    `line ${lines + title.line} has ${length > 1 ? `${length} fields` : 'one field'} and line ${lines + table.line} has ${table.fields.length}. ` +
       `If the table starts there, below a title, pass { skipLines: ${lines + table.line - 1} }. ` +
-      'If the file has one column, pass a separator that does not occur in it',
+      (length > 1
+        ? 'If the header lacks names, pass { skipLines, header: false, columns: […] }'
+        : 'If the file has one column, pass a separator that does not occur in it'),
   );
 }
 

@@ -7,6 +7,7 @@ import {
   type OutputFormat,
 } from '@firesteel/core';
 import { cellWriter } from './cells.js';
+import { placeName } from './dialect.js';
 import { checkWriteOptions, WRITE_OPTIONS } from './options.js';
 
 /** The records whose properties become the columns, when none are given. */
@@ -14,7 +15,9 @@ const SAMPLE_SIZE = 1000;
 
 interface Plan {
   /** Absent if the records are arrays and no names were given. */
-  readonly columns: readonly string[] | undefined;
+  readonly columns?: readonly string[];
+  /** The length of those arrays. They get a header too, or a reader would take a row for it. */
+  readonly width?: number;
 }
 
 export function csvOutput(path: string, options: CsvWriteOptions = {}): OutputFormat<unknown> {
@@ -27,17 +30,18 @@ export function csvOutput(path: string, options: CsvWriteOptions = {}): OutputFo
     async plan(context) {
       if (options.columns) return { columns: options.columns };
       const sample = await context.take(SAMPLE_SIZE);
-      if (sample.length === 0 || Array.isArray(sample[0])) return { columns: undefined };
+      if (sample.length === 0) return {};
+      if (Array.isArray(sample[0])) return { width: sample[0].length };
       const columns = [...new Set(sample.flatMap((record) => Object.keys(checkRow(record))))];
       if (columns.length === 0)
         throw refusal('the records have no properties. Pass { columns: […] }');
       return { columns };
     },
 
-    async *encode(batches, { columns }, context) {
+    async *encode(batches, { columns, width = columns?.length }, context) {
       const { header = true, separator = ',', lineEnd = '\n' } = options;
       const cell = cellWriter(options, (message) => context.warn(message));
-      const valuesOf = rowReader(columns, options.columns === undefined);
+      const valuesOf = rowReader(columns, width, options.columns === undefined);
       function line(values: readonly unknown[]): string {
         let text = cell(values[0]);
         let blank = text === '';
@@ -49,8 +53,9 @@ export function csvOutput(path: string, options: CsvWriteOptions = {}): OutputFo
         // Readers skip a row with nothing in it.
         return (blank ? '""' : '') + text + lineEnd;
       }
+      const names = columns ?? (width ? Array.from({ length: width }, (_, i) => placeName(i)) : []);
       yield encodeUtf8(
-        (options.byteOrderMark ? '\ufeff' : '') + (header && columns ? line(columns) : ''),
+        (options.byteOrderMark ? '\ufeff' : '') + (header && names.length > 0 ? line(names) : ''),
       );
       yield* encodeRecords(batches, (record) => line(valuesOf(record)));
     },
@@ -62,10 +67,10 @@ export function csvOutput(path: string, options: CsvWriteOptions = {}): OutputFo
 /** Gives a record's values in the order of the columns, and lets none be dropped unasked. */
 function rowReader(
   columns: readonly string[] | undefined,
+  width: number | undefined,
   inferred: boolean,
 ): (record: unknown) => readonly unknown[] {
   const known = new Set(columns);
-  let width = columns?.length;
   return (record) => {
     if (Array.isArray(record) && !(columns && inferred)) {
       width ??= record.length;

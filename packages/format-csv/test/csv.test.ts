@@ -48,6 +48,9 @@ describe('files as people save them', () => {
   test.each([
     [`Report\n\n${clean}`, '{ skipLines: 2 }'],
     [`Report\n${semicolons}`, '{ skipLines: 1 }'],
+    [`Report, Q3, 2026\n\n${clean}`, '{ skipLines: 2 }'],
+    ['Report, Q3\nname;price\ntea;1,5\njam;2,5\n', '{ skipLines: 1 }'],
+    ['Exported,today\nBy,me\na,b,c\n1,2,3\n4,5,6\n', '{ skipLines: 2 }'],
     [`Report,\n,\n${clean}`, '{ skipLines: 2 }'],
     ['Who,,Where\nfirst,last,city\na,b,c\n', '{ skipLines: 1 }'],
     ['item;price, EUR\ntea;1,5\n', 'both "," and ";" could be its separator'],
@@ -64,6 +67,8 @@ describe('files as people save them', () => {
 test.each([
   ['', {}, []],
   ['a,b\n', {}, []],
+  ['a,b,\n1,2\n1,2\n', {}, Array(2).fill({ a: '1', b: '2' })],
+  ['a,b\nbad\n1,x;y\n1,x;y\n', { onBadRecord: 'skip' }, Array(2).fill({ a: '1', b: 'x;y' })],
   ['name\nAnn\n""\n', {}, [{ name: 'Ann' }, { name: '' }]],
   [',a\n0,007\n', {}, [{ _c0: '0', a: '007' }]],
   ['1,2\n', { header: false }, [{ _c0: '1', _c1: '2' }]],
@@ -137,13 +142,25 @@ describe('writing', () => {
         fc.constantFrom(',', ';'),
         async (rows, escape, separator) => {
           const read = await sc
-            .csvFile(await save(rows, { escape, separator }), { header: false, escape })
+            .csvFile(await save(rows, { escape, separator, header: false }), {
+              header: false,
+              escape,
+            })
             .collect();
           expect(read.map(Object.values)).toEqual(rows);
         },
       ),
       { numRuns: 60 },
     );
+  });
+
+  test('arrays get a header, so that no part loses its first row to one', async () => {
+    const path = newPath();
+    await sc.parallelize(Object.entries({ a: 1, b: 2 }), 3).saveAsCsvFile(path);
+    expect(await sc.csvFile(path).collect()).toEqual([
+      { _c0: 'a', _c1: '1' },
+      { _c0: 'b', _c1: '2' },
+    ]);
   });
 
   test('takes its columns from the records', async () => {
