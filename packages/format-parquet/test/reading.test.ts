@@ -8,7 +8,9 @@ import { ByteWriter } from 'hyparquet-writer/src/bytewriter.js';
 import { writeRleBitPackedHybrid } from 'hyparquet-writer/src/encoding.js';
 import { describe, expect, test } from 'vitest';
 import { formatDriver, peerSamples, PUBLIC_FILES, SAMPLES } from '../../../tools/format-driver.js';
+import { storedValues } from '../dist/read/encodings.js';
 import { HybridDecoder } from '../dist/read/hybrid.js';
+import { editFooter } from './footer-editing.js';
 
 const driver = await formatDriver(parquet());
 const sample = (name) => join(SAMPLES, 'parquet', name);
@@ -16,6 +18,26 @@ const sample = (name) => join(SAMPLES, 'parquet', name);
 test.each(peerSamples('parquet'))('reads %s as pyarrow does', async (name, records) => {
   assert.deepEqual(await driver.read(sample(name)), records);
   assert.deepEqual(await driver.read(sample(name), { minPartitions: 3 }), records);
+});
+
+test('reads timestamps of twelve bytes, also beyond 64 bits of nanoseconds', async () => {
+  const instants = ['0001-01-01', '1969-12-31T23:59:59Z', '9999-12-31'].map((t) => new Date(t));
+  const rows = instants.map((instant) => {
+    const nanos = BigInt.asUintN(96, BigInt(instant.getTime()) * 1_000_000n);
+    return { at: Buffer.from(nanos.toString(16).padStart(24, '0'), 'hex').reverse() };
+  });
+  const file = editFooter(await driver.encode(rows, { schema: { at: 'fixed(12)' } }), (footer) => {
+    footer.field_2[1].field_10 = { field_8: { field_1: true, field_2: { field_3: {} } } };
+  });
+  expect(await driver.decode(file)).toEqual(instants.map((at) => ({ at })));
+});
+
+test('reads a page in the ALP encoding', () => {
+  // The header and one offset; tenths from 15 up, a byte for each; Infinity as an exception.
+  const fields = '00 00 03 03000000 04000000  01 00 0100 0f00000000000000 08 000014  0100';
+  const page = Buffer.from(`${fields} 000000000000f07f`.replaceAll(' ', ''), 'hex');
+  const take = storedValues('ALP', page, { physical: 'DOUBLE', width: 8 }, 3);
+  expect([...take(3)]).toEqual([1.5, Infinity, 3.5]);
 });
 
 test('reads the old forms of lists and maps', async () => {

@@ -29,9 +29,10 @@ export function converter({ physical, meaning }: LeafType, values: formatKit.Val
     case 'time':
       return eachNumber((count) => values.time(count, meaning.unit));
     case 'timestamp':
+      if (physical === 'INT64') return eachNumber((count) => values.timestamp(count, meaning.unit));
       return physical === 'INT96'
         ? eachSlice((bytes, start) => julianTimestamp(bytes, start, values))
-        : eachNumber((count) => values.timestamp(count, meaning.unit));
+        : eachSlice((bytes, start) => values.timestamp(int96At(bytes, start), meaning.unit));
     case 'decimal':
       return physical.startsWith('INT')
         ? eachNumber((unscaled) => values.decimal(unscaled, meaning.scale))
@@ -108,6 +109,11 @@ function numbers(longs: BigInt64Array, values: formatKit.ValueMaker): Vector {
     output[i] = Number.isSafeInteger(value) ? value : (values.long(longs[i]) as number);
   }
   return output;
+}
+
+/** A timestamp of 12 fixed bytes is a plain count, signed and little-endian. */
+function int96At(bytes: Buffer, start: number): bigint {
+  return (BigInt(bytes.readInt32LE(start + 8)) << 64n) + bytes.readBigUInt64LE(start);
 }
 
 /** INT96: nanoseconds in the day, then the Julian day. */

@@ -82,7 +82,7 @@ function canHold(physical: ParquetType, width: number, { is }: Meaning): boolean
     unsigned: integer,
     time: integer,
     date: physical === 'INT32',
-    timestamp: physical === 'INT64',
+    timestamp: physical === 'INT64' || (bytes && width === 12),
     decimal: integer || bytes,
     text: bytes,
     uuid: bytes && width === 16,
