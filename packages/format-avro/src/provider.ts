@@ -15,6 +15,8 @@ import { parseSchema, schemaJson } from './schema.js';
 
 const { checkChoice, explainMisfit, sampleRecords, VALUE_OPTIONS, ValueMaker } = formatKit;
 const SAVE = 'saveAsAvroFile';
+const TUPLE_ADVICE =
+  'The items of an array share one type: map each pair to an object, such as { key, value }.';
 const CODECS = { deflate: 'deflate', none: 'null', snappy: 'snappy', zstd: 'zstandard' };
 
 export function input(paths: Paths, options: AvroReadOptions): InputFormat<unknown> {
@@ -47,7 +49,7 @@ export function output(path: string, options: AvroWriteOptions): OutputFormat<un
       try {
         return JSON.stringify(inferSchema(sample));
       } catch (error) {
-        throw explainMisfit(SAVE, error, advice);
+        throw explainMisfit(SAVE, error, Array.isArray(sample[0]) ? TUPLE_ADVICE : advice);
       }
     },
     async *encode(batches, schema) {

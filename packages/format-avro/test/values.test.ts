@@ -121,6 +121,7 @@ test.each([
   [[{ m: new Map([[1, 2]]) }], {}, /"m" holds .*not a string/],
   [[{ n: 2n ** 63n }], {}, /"n" holds 9223372036854775808n/],
   [[{ 'first name': 'a' }], {}, /cannot have a field named 'first name'/],
+  [[['a', 1]], {}, /map each pair to an object/],
   [[{ s: new Set() }], {}, /"s" holds Set/],
   [[{}], { schema: record({ 'a-b': 'int' }) }, /not a valid Avro schema.*a-b/],
   [[1], { schema: '{"type":' }, /not JSON/],

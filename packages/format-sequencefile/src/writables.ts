@@ -185,11 +185,19 @@ function readCount(input: DataInput): number {
   throw new Misfit(count, `is not a count of items that ${input.remaining} bytes can hold`);
 }
 
+/** A file does not say what an `ArrayWritable` holds, and a guess could misread it. */
+const ARRAY_EXAMPLES: Record<string, string> = {
+  read: 'return Array.from({ length: input.readInt() }, () => input.readText() /* or as its items are */);',
+  write:
+    'out.writeInt(value.length); for (const item of value) out.writeText(item); /* or as its items are */',
+};
+
 function unknownClass(className: string, method: string, parameters: string): never {
   const name = className.length > 300 ? preview(className) : JSON.stringify(className);
+  const example = (className.endsWith('ArrayWritable') && ARRAY_EXAMPLES[method]) || '…';
   throw new FiresteelError(
     'ERR_BAD_ARGUMENT',
     `There is no way to ${method} the Java class ${name}. Give one in the options: ` +
-      `{ writables: { ${name}: { ${method}${parameters} { … } } } }.`,
+      `{ writables: { ${name}: { ${method}${parameters} { ${example} } } } }.`,
   );
 }

@@ -121,6 +121,21 @@ test('writes a custom Writable', async () => {
   ).toEqual(records);
 });
 
+test('an ArrayWritable is refused with code that reads it', async () => {
+  const valueClass = 'words.TextArrayWritable';
+  const write = (out, words) => (out.writeInt(words.length), words.map((w) => out.writeText(w)));
+  const records = [['a', ['x', 'é']]];
+  const readBy = (writables) =>
+    driver.roundTrip(
+      records,
+      { valueClass, writables: { [valueClass]: { write } } },
+      { writables },
+    );
+  const { message } = await readBy({}).catch((error) => error);
+  const suggested = new Function(`return ${/\{ writables.*\}/.exec(message)[0]}`)();
+  expect(await readBy(suggested.writables)).toEqual(records);
+});
+
 test("int64: 'number' gives numbers, and fails on one that would round", async () => {
   expect(await driver.roundTrip([[1n, 'a']], {}, { int64: 'number' })).toEqual([[1, 'a']]);
   await expect(driver.roundTrip([[2n ** 53n + 1n, 'a']], {}, { int64: 'number' })).rejects.toThrow(
