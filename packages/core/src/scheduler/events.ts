@@ -78,7 +78,7 @@ export type EventBody =
       metrics?: TaskMetrics;
       error?: ErrorInfo;
     } & TaskInfo)
-  /** Both sizes are 0 when the block is gone. A lost executor's blocks go without this event. */
+  /** Two sizes of 0 remove a block that was held, and else store an empty one. */
   | {
       type: 'block-updated';
       rddId: number;
