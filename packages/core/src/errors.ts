@@ -16,6 +16,8 @@ export type ErrorCode =
   | 'ERR_PATH_NOT_FOUND'
   | 'ERR_STOPPED';
 
+const BRAND = Symbol.for('firesteel.error');
+
 /** An error that Firesteel or one of its plugins raises on purpose. */
 export class FiresteelError extends Error {
   override name = 'FiresteelError';
@@ -26,5 +28,16 @@ export class FiresteelError extends Error {
     options?: ErrorOptions,
   ) {
     super(message, options);
+  }
+
+  static {
+    Object.defineProperty(this.prototype, BRAND, { value: true });
+    // A process may hold two copies of this class: tsx makes a second for a CommonJS program.
+    Object.defineProperty(this, Symbol.hasInstance, {
+      value(this: unknown, value: unknown): boolean {
+        if (this === FiresteelError) return value instanceof Error && BRAND in value;
+        return Function.prototype[Symbol.hasInstance].call(this, value);
+      },
+    });
   }
 }
