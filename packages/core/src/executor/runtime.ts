@@ -21,6 +21,7 @@ import { shuffleFolder } from './plan.js';
 import { runTask } from './run-task.js';
 import type { Services } from './services.js';
 import { AddedFiles } from './spark-files.js';
+import { watchForStalls } from './stall-watch.js';
 import { Store } from './store.js';
 import { taskAccumulator, type AccumulatorData } from './tally.js';
 import { runAsTask } from './task-context.js';
@@ -55,6 +56,7 @@ export class ExecutorRuntime {
   private plugins: readonly ShippedPlugin[] = [];
   private registry: Promise<IoRegistry> | undefined;
   private lastBreath = 0;
+  private readonly endStallWatch: () => void;
 
   constructor(private readonly options: ExecutorOptions) {
     const { info, settings, link, directory, resolveModule } = options;
@@ -83,6 +85,11 @@ export class ExecutorRuntime {
       fileSystem: async (path) => (await (this.registry ??= this.loadPlugins())).fileSystem(path),
       breathe: () => this.breathe(),
     };
+    this.endStallWatch = watchForStalls(
+      () => this.queue[0] && `${this.queue[0].task.spec.taskId} ${this.lastBreath}`,
+      options.sharedThread ? 1 : 0,
+      (message) => link.toDriver({ type: 'warning', message }),
+    );
   }
 
   receive(message: ToExecutor): void {
@@ -124,6 +131,7 @@ export class ExecutorRuntime {
 
   /** Cancels its tasks and frees its blocks. A backend that ends the thread need not call this. */
   stop(): void {
+    this.endStallWatch();
     for (const { task } of this.queue) task.cancel();
     this.services.blocks.release();
     this.services.broadcasts.stop();
