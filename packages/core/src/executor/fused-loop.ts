@@ -1,5 +1,6 @@
 import { Pace } from './pace.js';
 import { iteratorOf, refuseNonPair, refusePromise } from './record-checks.js';
+import { ReuseGuard } from './reuse-guard.js';
 
 /** The operators that work one record at a time, with their arguments. */
 export interface Steps {
@@ -23,6 +24,7 @@ type Names = { f: string; x: string; y: string; t: string };
 /** Hands out what has gathered once enough turns are done. Every loop starts with it. */
 const BREAK = `if (--left < 0) {
   pace.adjust(out); yield out; out = []; pace.begin(); left = pace.size - 1;
+  if (guarding) guard.resume();
 }`;
 
 const pair = (x: string): string =>
@@ -56,7 +58,9 @@ const each = (operator: string, { t }: Names, items: string, item: string, rest:
 const CODE: Record<StepName, (names: Names, rest: string) => string> = {
   map: ({ f, x, y }, rest) => `${call('map', y, `${f}(${x})`)} ${rest}`,
   filter: ({ f, x, y, t }, rest) =>
-    `${call('filter', t, `${f}(${x})`)} if (!${t}) continue; const ${y} = ${x}; ${rest}`,
+    `const ${t} = ${f}(${x}); if (!${t}) continue;
+     if (${t} !== true && typeof ${t}.then === 'function') refusePromise('filter', ${t});
+     const ${y} = ${x}; ${rest}`,
   flatMap: (names, rest) => each('flatMap', names, `${names.f}(${names.x})`, names.y, rest),
   mapValues: ({ f, x, y, t }, rest) =>
     `${pair(x)} ${call('mapValues', t, `${f}(${x}[1])`)} const ${y} = [${x}[0], ${t}]; ${rest}`,
@@ -84,6 +88,7 @@ export type PairSink = (key: unknown, value: unknown) => void;
 /**
  * Runs one batch through the steps. `blame` hears which step threw; the sink counts as one past the
  * last. With a sink the batches that come out are empty, and only mark where the task may pause.
+ * The records before an error come out first, since a reader such as `take` may need no more.
  */
 export type FusedLoop = (
   args: readonly unknown[],
@@ -101,8 +106,10 @@ let compiled = 0;
 export function compileLoop(steps: readonly StepName[], intoSink: boolean): FusedLoop {
   const last = `x${steps.length}`;
   const end = intoSink
-    ? `step = ${steps.length}; ${pair(last)} sink(${last}[0], ${last}[1]);`
-    : `out.push(${last});`;
+    ? `step = ${steps.length}; ${pair(last)}
+       if (guarding) guarding = guard.check([${last}[0], ${last}[1]]);
+       sink(${last}[0], ${last}[1]);`
+    : `if (guarding) guarding = guard.check(${last}); out.push(${last});`;
   const body = steps.reduceRight(
     (rest, name, i) =>
       `step = ${i}; ${CODE[name]({ f: `f${i}`, x: `x${i}`, y: `x${i + 1}`, t: `t${i}` }, rest)}`,
@@ -111,23 +118,29 @@ export function compileLoop(steps: readonly StepName[], intoSink: boolean): Fuse
   // The number keeps V8 from sharing type feedback between loops with the same text.
   const source = `'use strict'; // ${compiled++}
     return (args, sink, blame) => {
-      const pace = new Pace();
-      let carried = pace.size;
+      const pace = new Pace(), guard = new ReuseGuard();
+      let carried = pace.size, stillGuarding = ${steps.length > 0};
       ${steps.map((_, i) => `const f${i} = args[${i}];`).join(' ')}
       return function* fusedLoop(batch) {
-        let out = [], left = carried, step = 0;
+        let out = [], left = carried, step = 0, guarding = stillGuarding;
         pace.begin();
+        if (guarding) guard.resume();
         try {
           for (let i = 0; i < batch.length; i++) {
             ${BREAK}
             const x0 = batch[i];
             ${body}
           }
-        } catch (error) { blame(error, step); throw error; }
+        } catch (error) {
+          if (out.length > 0 && !guard.tripped) yield out;
+          blame(error, step);
+          throw error;
+        }
         carried = left;
+        stillGuarding = guarding;
         if (out.length > 0) yield out;
       };
     };`;
-  const outside = { Pace, iteratorOf, refuseNonPair, refusePromise };
+  const outside = { Pace, ReuseGuard, iteratorOf, refuseNonPair, refusePromise };
   return new Function(...Object.keys(outside), source)(...Object.values(outside)) as FusedLoop;
 }

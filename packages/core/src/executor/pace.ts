@@ -1,5 +1,6 @@
 import { BATCH_SIZE } from '../batches.js';
 import { estimateSize } from '../serialization/size-estimate.js';
+import { ReuseGuard } from './reuse-guard.js';
 
 /** Small, since nothing is known yet of a record's size or cost, and `first()` wants only one. */
 const FIRST_SIZE = 4;
@@ -9,8 +10,9 @@ const TARGET_MS = 50;
 
 /** Sizes batches by what the last one took, so that large or slow records come in small ones. */
 export class Pace {
-  size = FIRST_SIZE;
   private started = 0;
+
+  constructor(public size = FIRST_SIZE) {}
 
   begin(): void {
     this.started = performance.now();
@@ -26,31 +28,69 @@ export class Pace {
   }
 }
 
-/** Cuts any iterable, even an endless one, into batches. */
-export function* inBatches<T>(records: Iterable<T>): Generator<T[]> {
-  const pace = new Pace();
-  let batch: T[] = [];
-  pace.begin();
-  for (const record of records) {
-    if (batch.push(record) < pace.size) continue;
-    pace.adjust(batch);
-    yield batch;
-    batch = [];
-    pace.begin();
+/** Gathers what a user's iterator gives into batches. */
+class Gatherer<T> {
+  /** One record at first: the next may be long in coming, and `first()` does not need it. */
+  private readonly pace = new Pace(1);
+  private readonly guard = new ReuseGuard();
+  private guarding = true;
+  private batch: T[] = [];
+
+  constructor() {
+    this.pace.begin();
   }
-  yield batch;
+
+  /** Returns whether the batch is full. Hand out `take()` then, and call `resume`. */
+  add(record: T): boolean {
+    this.guarding &&= this.guard.check(record);
+    if (this.batch.push(record) < this.pace.size) return false;
+    this.pace.adjust(this.batch);
+    return true;
+  }
+
+  /** Nothing, once the guard has found the records changed. */
+  take(): T[] {
+    const { batch } = this;
+    this.batch = [];
+    return this.guard.tripped ? [] : batch;
+  }
+
+  resume(): void {
+    this.guard.resume();
+    this.pace.begin();
+  }
+}
+
+/**
+ * Cuts any iterable, even an endless one, into batches. The records before an error come out first,
+ * since a reader such as `take` may need no more.
+ */
+export function* inBatches<T>(records: Iterable<T>): Generator<T[]> {
+  const gatherer = new Gatherer<T>();
+  try {
+    for (const record of records) {
+      if (!gatherer.add(record)) continue;
+      yield gatherer.take();
+      gatherer.resume();
+    }
+  } catch (error) {
+    yield gatherer.take();
+    throw error;
+  }
+  yield gatherer.take();
 }
 
 export async function* inAsyncBatches<T>(records: AsyncIterable<T>): AsyncGenerator<T[]> {
-  const pace = new Pace();
-  let batch: T[] = [];
-  pace.begin();
-  for await (const record of records) {
-    if (batch.push(record) < pace.size) continue;
-    pace.adjust(batch);
-    yield batch;
-    batch = [];
-    pace.begin();
+  const gatherer = new Gatherer<T>();
+  try {
+    for await (const record of records) {
+      if (!gatherer.add(record)) continue;
+      yield gatherer.take();
+      gatherer.resume();
+    }
+  } catch (error) {
+    yield gatherer.take();
+    throw error;
   }
-  yield batch;
+  yield gatherer.take();
 }

@@ -1,9 +1,9 @@
 import { FiresteelError } from '../errors.js';
 import { preview } from '../options.js';
 
-export function refusePromise(operator: string, promise: Promise<unknown>): never {
+export function refusePromise(operator: string, promise: PromiseLike<unknown>): never {
   // Its rejection, if any, must not end the thread and hide this error.
-  promise.catch(() => {});
+  if (promise instanceof Promise) promise.catch(() => {});
   throw promiseRefusal(operator);
 }
 
