@@ -32,6 +32,13 @@ export class PartitionRecords<T> implements Records<T> {
     return { next };
   }
 
+  /** Without it, `Array.from(records)` would give an empty array. */
+  [Symbol.iterator](): never {
+    throw new TypeError(
+      "A partition's records are an async iterable. Read them with `for await`, or `await records.toArray()`.",
+    );
+  }
+
   async *batches(): AsyncIterable<T[]> {
     do {
       // A copy, since the original may belong to the cache.

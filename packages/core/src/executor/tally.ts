@@ -1,3 +1,4 @@
+import { preview } from '../options.js';
 import { copyValue, encodeBatch } from '../serialization/batch-codec.js';
 import type { ClassTable } from '../serialization/class-table.js';
 import type { AccumulatorUpdate } from './messages.js';
@@ -5,7 +6,7 @@ import type { AccumulatorUpdate } from './messages.js';
 /** What travels with an accumulator's handle. Without `operations`, it sums numbers or bigints. */
 export interface AccumulatorData {
   readonly zero: unknown;
-  readonly operations?: { add(total: unknown, item: unknown): unknown };
+  readonly operations?: { add(total: unknown, item: unknown): unknown; readonly merge?: unknown };
 }
 
 /** What the functions of one RDD add to accumulators while one partition is computed. */
@@ -32,9 +33,11 @@ export class Tally {
 
 /** An accumulator as a task sees it. */
 export function taskAccumulator(id: number, data: AccumulatorData, tally: () => Tally): object {
-  const operations = data.operations ?? { add: addNumbers };
+  const operations: AccumulatorData['operations'] = data.operations ?? { add: addNumbers };
+  const addsTotals = !operations.merge && typeof data.zero === 'object' && data.zero !== null;
   return {
     add(item: unknown): void {
+      if (addsTotals) checkIsTotal(item, data.zero as object);
       const total = tally().total(id, data.zero);
       total.value = operations.add(total.value, item);
     },
@@ -42,6 +45,16 @@ export function taskAccumulator(id: number, data: AccumulatorData, tally: () => 
       throw new Error('A task can only add to an accumulator. Read its value on the driver.');
     },
   };
+}
+
+/** Without `merge`, `add` joins the tasks' totals too, and would take each for one more item. */
+function checkIsTotal(item: unknown, zero: object): void {
+  const { toString } = Object.prototype;
+  if (toString.call(item) === toString.call(zero)) return;
+  throw new TypeError(
+    `This accumulator was given ${preview(item)}, which is not of its total's type. ` +
+      'Give it a merge function too, which joins two totals: sc.accumulator(zero, { add, merge }).',
+  );
 }
 
 export function addNumbers(total: unknown, item: unknown): unknown {

@@ -37,12 +37,21 @@ export async function* reduce(
 }
 
 export async function* fold(
-  { inputs }: KernelContext,
+  { task, inputs }: KernelContext,
   operator: string,
   f: Step,
   total: unknown,
 ): Batches<unknown> {
-  for await (const batch of inputs[0].batches()) total = foldBatch(operator, f, total, batch, 0);
+  let from = 1;
+  for await (const batch of inputs[0].batches()) {
+    if (from === 1) {
+      total = foldBatch(operator, f, total, [batch[0]], 0);
+      // From a zero of null, `f` may take the first record for its total, and go on to change it.
+      if (total === batch[0]) total = copyValue(total, task.classes);
+    }
+    total = foldBatch(operator, f, total, batch, from);
+    from = 0;
+  }
   yield [total];
 }
 
