@@ -169,8 +169,8 @@ export class Dag {
     const queue = new TaskQueue();
     const run = { plan, graph, queue, startedAt: this.out.now, informed: new Set<string>() };
     for (const partition of stage.unstartedPartitions()) {
-      const lastFailure = stage.failures.get(partition)?.at(-1);
-      if (lastFailure) queue.addAgain(partition, lastFailure.store);
+      const tried = stage.failures.get(partition);
+      if (tried) queue.addAgain(partition, tried);
       else queue.add(partition, this.dispatcher.preferenceOf(run, partition));
     }
     this.out.event({

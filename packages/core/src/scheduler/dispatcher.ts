@@ -58,7 +58,7 @@ export class Dispatcher {
       const { run } = stage;
       while (run && this.hasRoom(slot, stage, run)) {
         const steal = this.out.now - run.startedAt >= LOCALITY_WAIT_MS;
-        const partition = run.queue.take(slot.info, steal, this.pool.storeCount === 1);
+        const partition = run.queue.take(slot.info, steal, this.pool);
         if (partition === undefined) break;
         this.launch(slot, stage, run, partition);
       }
@@ -107,7 +107,7 @@ export class Dispatcher {
       const patience = Math.max(median * SPECULATION.slowdown, SPECULATION.leastMs);
       for (const [partition, [first, second]] of stage.running) {
         if (second || this.out.now - first.launchedAt <= patience) continue;
-        run.queue.addAgain(partition, first.executor.store);
+        run.queue.addAgain(partition, [...(stage.failures.get(partition) ?? []), first.executor]);
       }
     }
   }

@@ -86,9 +86,21 @@ export class ExecutorPool {
     return this.usableHosts.has(host);
   }
 
-  get storeCount(): number {
+  /**
+   * Whether a task may go to `executor` after attempts on `tried`. Broken executors fail fast and so
+   * are the first to ask for work: the task waits for a host that it has not tried, if there is one,
+   * or else for such a store, or else for any store but the last.
+   */
+  suitsRetry(executor: ExecutorInfo, tried: readonly ExecutorInfo[]): boolean {
+    if (tried.length === 0) return true;
     this.refresh();
-    return this.usableStores.size;
+    for (const level of ['host', 'store'] as const) {
+      if (!tried.some((it) => it[level] === executor[level])) return true;
+      for (const place of level === 'host' ? this.usableHosts : this.usableStores) {
+        if (!tried.some((it) => it[level] === place)) return false;
+      }
+    }
+    return this.usableStores.size === 1 || executor.store !== tried.at(-1)!.store;
   }
 
   /** Up to two executors to take copies of blocks, as unlikely as can be to be lost with `self`. */

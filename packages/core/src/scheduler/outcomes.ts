@@ -103,7 +103,7 @@ export class Outcomes {
     const failures = [...(stage.failures.get(partition) ?? []), executor];
     stage.failures.set(partition, failures);
     if (failures.length >= this.maxTaskFailures) this.dag.fail(stage, giveUp(failures.length));
-    else this.requeue(attempt, executor.store);
+    else this.requeue(attempt);
   }
 
   private fetchFailed(attempt: Attempt, failure: FetchFailure): void {
@@ -141,8 +141,9 @@ export class Outcomes {
   }
 
   /** A stage without a run queues the partition when its next run starts. */
-  private requeue({ stage, partition }: Attempt, avoid?: string): void {
-    if (!stage.running.has(partition)) stage.run?.queue.addAgain(partition, avoid);
+  private requeue({ stage, partition }: Attempt): void {
+    if (stage.running.has(partition)) return;
+    stage.run?.queue.addAgain(partition, stage.failures.get(partition) ?? []);
   }
 }
 

@@ -1,4 +1,5 @@
 import type { ExecutorInfo } from '../executor/messages.js';
+import type { ExecutorPool } from './executor-pool.js';
 
 /** Where a task would rather run: beside its cached block, else on a host that has its split. */
 export interface Preference {
@@ -31,8 +32,8 @@ export class TaskQueue {
   private readonly byHost = new Map<string, Line>();
   private readonly anywhere = new Line();
   private readonly particular = new Line();
-  /** Second attempts go first, but not to the store where the first failed or still runs. */
-  private readonly again = new Map<number, { avoid?: string }>();
+  /** Second attempts go first. Each has the executors where the task failed or still runs. */
+  private readonly again = new Map<number, readonly ExecutorInfo[]>();
 
   get size(): number {
     return this.waiting.size + this.again.size;
@@ -49,9 +50,9 @@ export class TaskQueue {
     (keys.length > 0 ? this.particular : this.anywhere).add(partition);
   }
 
-  addAgain(partition: number, avoid: string | undefined): void {
+  addAgain(partition: number, tried: readonly ExecutorInfo[]): void {
     this.waiting.delete(partition);
-    this.again.set(partition, { avoid });
+    this.again.set(partition, tried);
   }
 
   remove(partition: number): void {
@@ -59,13 +60,10 @@ export class TaskQueue {
     this.again.delete(partition);
   }
 
-  /**
-   * With `steal`, tasks that would rather run elsewhere are taken too. With `onlyStore`, there is no
-   * other store to try.
-   */
-  take(executor: ExecutorInfo, steal: boolean, onlyStore: boolean): number | undefined {
-    for (const [partition, { avoid }] of this.again) {
-      if (avoid === executor.store && !onlyStore) continue;
+  /** With `steal`, tasks that would rather run elsewhere are taken too. */
+  take(executor: ExecutorInfo, steal: boolean, pool: ExecutorPool): number | undefined {
+    for (const [partition, tried] of this.again) {
+      if (!pool.suitsRetry(executor, tried)) continue;
       this.again.delete(partition);
       return partition;
     }

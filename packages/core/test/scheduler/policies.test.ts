@@ -59,6 +59,28 @@ test('an executor on which every task fails is excluded, and the job succeeds', 
   expect(world.jobs[2].ends).toEqual(['task-failed']);
 });
 
+test.each([
+  ['two of four processes on one host', ['a', 'a', 'a', 'a'], 2],
+  ['two of three hosts', ['a', 'b', 'c'], 2],
+  ['a host with more processes than a task has attempts', [...'aaaaaaaab'], 8],
+])('a job succeeds although every task fails at once on %s', (_, hosts, broken) => {
+  const world = new World(1);
+  world.taskMs = 1;
+  const executors = hosts.map((host) => world.addExecutor(undefined, host));
+  for (const executor of executors.slice(0, broken)) {
+    executor.run = () => ({ kind: 'failed', message: 'bad disk' });
+  }
+  // The sound ones are busy, so only broken ones ask for work.
+  for (const executor of executors.slice(broken)) {
+    const start = executor.start.bind(executor);
+    executor.start = () => world.after(500, start);
+  }
+  world.tasksOf(world.source(40));
+  expect(world.jobs[0].ends).toEqual(['succeeded']);
+  const excluded = new Set(eventsOf(world, 'executor-excluded').map((it) => it.executorId));
+  expect(excluded).toEqual(new Set(executors.slice(0, broken).map(({ info }) => info.id)));
+});
+
 test('a stage that loses its input four times fails', () => {
   const world = cluster(1);
   world.odds.damage = 1;
