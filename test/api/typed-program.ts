@@ -45,6 +45,18 @@ for await (const word of words) typeOf(word).is<string>();
 
 // Pairs
 typeOf(counts.mapValues((n) => [n, 1])).is<RDD<[string, [number, number]]>>();
+const tallies = counts.mapValues((n) => [n, 1]);
+typeOf(tallies.reduceByKey((a, b) => [a[0] + b[0], a[1] + b[1]])).is<typeof tallies>();
+typeOf(tallies.reduceByKey(([s, n], [t, m]) => [s + t, n + m])).is<typeof tallies>();
+typeOf(
+  counts.aggregateByKey(
+    [0, 0] as [number, number],
+    ([sum, n], value) => [sum + value, n + 1],
+    (a, b) => [a[0] + b[0], a[1] + b[1]],
+  ),
+).is<typeof tallies>();
+// @ts-expect-error: the result is no pair of numbers
+tallies.reduceByKey((a) => [a[0]]);
 typeOf(counts.foldByKey(0, (a, b) => a + b)).is<RDD<[string, number]>>();
 typeOf(
   counts.aggregateByKey(

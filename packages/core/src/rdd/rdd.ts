@@ -41,6 +41,9 @@ import * as zipping from './zipping.js';
 // eslint-disable-next-line @typescript-eslint/no-empty-object-type
 export type Inferred = [] | {} | null | undefined | void;
 
+/** Just `T`. The rest lets a function that returns `[sum, count]` fit where `T` is a tuple. */
+type Merged<T> = T | (T & []);
+
 /** What pair methods accept. They give plain `[K, V]`. */
 type Pairs<K, V> = RDD<readonly [K, V]>;
 type EachPairs<K, Values> = { [Index in keyof Values]: Pairs<K, Values[Index]> };
@@ -290,7 +293,7 @@ export class RDD<out T> implements AsyncIterable<T> {
   /** Merges each key's values with an associative function. */
   reduceByKey<K, V>(
     this: Pairs<K, V>,
-    f: (a: V, b: V) => V,
+    f: (a: V, b: V) => Merged<V>,
     partitions?: Partitions<K>,
   ): RDD<[K, V]> {
     return new RDD(byKey.combineByKey(this.node, 'reduceByKey', { add: f, merge: f }, partitions));
@@ -300,7 +303,7 @@ export class RDD<out T> implements AsyncIterable<T> {
   foldByKey<K, V>(
     this: Pairs<K, V>,
     zero: V,
-    f: (a: V, b: V) => V,
+    f: (a: V, b: V) => Merged<V>,
     partitions?: Partitions<K>,
   ): RDD<[K, V]> {
     const functions = { start: { zero }, add: f, merge: f };
@@ -311,8 +314,8 @@ export class RDD<out T> implements AsyncIterable<T> {
   aggregateByKey<K, V, U>(
     this: Pairs<K, V>,
     zero: U,
-    seqOp: (total: U, value: V) => U,
-    combOp: (a: U, b: U) => U,
+    seqOp: (total: U, value: V) => Merged<U>,
+    combOp: (a: U, b: U) => Merged<U>,
     partitions?: Partitions<K>,
   ): RDD<[K, U]> {
     const functions = { start: { zero }, add: seqOp, merge: combOp };
@@ -323,8 +326,8 @@ export class RDD<out T> implements AsyncIterable<T> {
   combineByKey<K, V, C>(
     this: Pairs<K, V>,
     createCombiner: (value: V) => C,
-    mergeValue: (combiner: C, value: V) => C,
-    mergeCombiners: (a: C, b: C) => C,
+    mergeValue: (combiner: C, value: V) => Merged<C>,
+    mergeCombiners: (a: C, b: C) => Merged<C>,
     partitions?: Partitions<K>,
   ): RDD<[K, C]> {
     const functions = { start: { create: createCombiner }, add: mergeValue, merge: mergeCombiners };
@@ -597,8 +600,8 @@ export class RDD<out T> implements AsyncIterable<T> {
   /** Like `fold`, to another type. Both functions may change and return their first argument. */
   aggregate<U>(
     zero: U,
-    seqOp: (total: U, record: T) => U,
-    combOp: (a: U, b: U) => U,
+    seqOp: (total: U, record: T) => Merged<U>,
+    combOp: (a: U, b: U) => Merged<U>,
     options?: ActionOptions,
   ): Promise<U> {
     return this.act('aggregate', options, folds.aggregate<T, U>, zero, seqOp, combOp);
@@ -612,8 +615,8 @@ export class RDD<out T> implements AsyncIterable<T> {
   /** Like `aggregate`, but executors merge the partitions' results in up to `depth` levels. */
   treeAggregate<U>(
     zero: U,
-    seqOp: (total: U, record: T) => U,
-    combOp: (a: U, b: U) => U,
+    seqOp: (total: U, record: T) => Merged<U>,
+    combOp: (a: U, b: U) => Merged<U>,
     depth = 2,
     options?: ActionOptions,
   ): Promise<U> {
@@ -669,7 +672,7 @@ export class RDD<out T> implements AsyncIterable<T> {
   /** Like `reduceByKey` with no shuffle: the driver merges the partitions' results. */
   reduceByKeyLocally<K, V>(
     this: Pairs<K, V>,
-    f: (a: V, b: V) => V,
+    f: (a: V, b: V) => Merged<V>,
     options?: ActionOptions,
   ): Promise<Map<K, V>> {
     return this.act('reduceByKeyLocally', options, folds.reduceByKeyLocally<K, V>, f);
