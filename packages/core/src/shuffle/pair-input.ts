@@ -23,7 +23,8 @@ export async function* valuesOf(
   _workspace: Workspace,
 ): AsyncGenerator<unknown[]> {
   if ('batches' in input) {
-    for await (const batch of input.batches) yield batch.map((record) => asPair(record)[1]);
+    for await (const batch of input.batches)
+      yield batch.map((record: unknown) => asPair(record)[1]);
     return;
   }
   for await (const frame of input.frames) yield frame.values();
