@@ -39,6 +39,21 @@ test.each([
   expect(readdirSync(localDir)).toEqual([]);
 });
 
+test("a task's command goes when the driver is killed", async () => {
+  const source = `import { spawn } from 'node:child_process'; ${prelude}
+    await sc.range(0, 1, 1, 1).foreach(() => {
+      const idle = ['-e', 'setTimeout(() => {}, 200_000)'];
+      console.log(spawn(process.execPath, idle, { stdio: 'ignore' }).pid);
+      return new Promise(() => {});
+    });`;
+  const { child, ended } = evaluate(source, temporaryDirectory());
+  const pid = Number(await once(child.stdout, 'data'));
+  expect(isRunning(pid)).toBe(true);
+  child.kill('SIGKILL');
+  await ended;
+  await eventually(() => isRunning(pid)).toBe(false);
+});
+
 test('all of a flood of output arrives, in order, while the driver is blocked', async () => {
   const source = `${prelude}
     sc.onEvent(({ type }) => type === 'task-started' &&

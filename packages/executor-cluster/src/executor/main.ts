@@ -126,7 +126,10 @@ class ExecutorProcess implements ThreadOwner {
     this.exiting = true;
     if (complaint) process.stderr.write(`${complaint}\n`);
     const ending = [...this.threads.values()].map((thread) => thread.end('its process is ending'));
-    if (await inTime(Promise.all(ending))) process.exit(complaint ? 1 : 0);
+    if (await inTime(Promise.all(ending))) {
+      endCommands();
+      process.exit(complaint ? 1 : 0);
+    }
     // `process.exit` would wait for the stuck thread.
     rmSync(this.directory, { recursive: true, force: true, maxRetries: 5 });
     try {
@@ -135,6 +138,18 @@ class ExecutorProcess implements ThreadOwner {
     } finally {
       process.kill(process.pid, 'SIGKILL');
     }
+  }
+}
+
+/**
+ * Ends the processes that tasks started, since a killed driver or worker cannot. They are in the
+ * group that this process leads. It handles the signal itself, and so keeps its exit code.
+ */
+function endCommands(): void {
+  try {
+    process.kill(-process.pid, 'SIGTERM');
+  } catch {
+    // It leads no group, so this is left to its manager.
   }
 }
 
