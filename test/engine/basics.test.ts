@@ -198,4 +198,5 @@ onEveryBackend(({ shared, fresh }) => {
 test('an unknown option is refused with the nearest name', () => {
   expect(() => new SparkContext({ executorMemroy: '1g' })).toThrow(/Did you mean "executorMemory"/);
   expect(() => new SparkContext({ executorMemory: 'much' })).toThrow(/such as '512m'/);
+  expect(() => new SparkContext({ executorMemory: 256 })).toThrow(/unit, such as '256m'/);
 });

@@ -1,5 +1,6 @@
 import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import ts from 'typescript';
 import { expect, test } from 'vitest';
 import { temporaryDirectory } from '../support/backends.js';
 import { runProgram, startNode } from '../support/programs.js';
@@ -50,4 +51,16 @@ test('a thread that runs out of heap in one large allocation does not end the pr
   const { code, stdout } = await runProgram(source);
   expect(stdout).toMatch(/out of heap memory.*after 2 attempts\n3\n$/s);
   expect(code).toBe(0);
+});
+
+test('`await using` stops the context', async () => {
+  const source = `import { createContext } from 'firesteel';
+    let kept;
+    {
+      await using sc = (kept = await createContext({ master: 'local' }));
+      console.log(await sc.range(2).count(), sc.isStopped);
+    }
+    console.log(kept.isStopped);`;
+  const compiled = ts.transpile(source, { target: 'es2022', module: 'esnext' });
+  expect((await runProgram(compiled)).stdout).toBe('2 false\ntrue\n');
 });

@@ -1,4 +1,5 @@
-import { badArgument, checkOptions, FiresteelError, parseSize } from '@firesteel/core';
+import { checkOptions, FiresteelError } from '@firesteel/core';
+import { badArgument, parseSize } from '@firesteel/core/internal';
 import { CLUSTER_OPTION_NAMES, type ClusterOptions } from '@firesteel/executor-cluster';
 
 interface OwnOptions {

@@ -1,5 +1,5 @@
 // Whole programs, against the stand-in for the API server.
-import { DelegatingManager } from '@firesteel/executor-cluster/delegate';
+import { DelegatingManager } from '@firesteel/executor-cluster/internal/delegate';
 import { createContext } from 'firesteel';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { failureOf, recordEvents } from '../../../test/support/backends.js';

@@ -1,6 +1,6 @@
 import type { Backend } from '@firesteel/core';
 import { cluster } from '@firesteel/executor-cluster';
-import { DelegatingManager } from '@firesteel/executor-cluster/delegate';
+import { DelegatingManager } from '@firesteel/executor-cluster/internal/delegate';
 import { splitOptions, type YarnOptions } from './options.js';
 
 export type { YarnOptions } from './options.js';

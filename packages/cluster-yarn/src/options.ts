@@ -1,5 +1,6 @@
 import { userInfo } from 'node:os';
-import { badArgument, checkOptions, parseSize } from '@firesteel/core';
+import { checkOptions } from '@firesteel/core';
+import { badArgument, parseSize } from '@firesteel/core/internal';
 import { CLUSTER_OPTION_NAMES, type ClusterOptions } from '@firesteel/executor-cluster';
 import { configuredManagers, givenManagers, type ResourceManager } from './resource-managers.js';
 

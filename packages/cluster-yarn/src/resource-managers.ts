@@ -1,7 +1,8 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { readHadoopProperties } from '@firesteel/connector-hdfs/configuration';
-import { badArgument, FiresteelError } from '@firesteel/core';
+import { readHadoopProperties } from '@firesteel/connector-hdfs/internal/configuration';
+import { FiresteelError } from '@firesteel/core';
+import { badArgument } from '@firesteel/core/internal';
 import type { Address } from './rpc/connection.js';
 
 /** Applications are submitted at one port, and their masters served at another. */

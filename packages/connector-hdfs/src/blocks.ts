@@ -1,4 +1,4 @@
-import type { ByteRange } from '@firesteel/core';
+import type { ByteRange } from '@firesteel/core/plugin';
 import type { Cluster } from './cluster.js';
 import { Refusal } from './failures.js';
 import type { HdfsPath } from './hdfs-path.js';

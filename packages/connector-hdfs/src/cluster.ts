@@ -1,5 +1,5 @@
 import type { IncomingMessage } from 'node:http';
-import { FiresteelError } from '@firesteel/core';
+import { FiresteelError } from '@firesteel/core/plugin';
 import pRetry from 'p-retry';
 import { explain, isMissing, isPassing, isStandby, isUnreachable, Refusal } from './failures.js';
 import type { HdfsPath } from './hdfs-path.js';

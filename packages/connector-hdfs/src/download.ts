@@ -1,5 +1,5 @@
 import type { IncomingMessage } from 'node:http';
-import { FiresteelError, type ByteRange, type FileStatus } from '@firesteel/core';
+import { FiresteelError, type ByteRange, type FileStatus } from '@firesteel/core/plugin';
 import type { Cluster } from './cluster.js';
 import { garbled, isPassing } from './failures.js';
 import type { HdfsPath } from './hdfs-path.js';

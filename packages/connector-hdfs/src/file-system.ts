@@ -1,4 +1,9 @@
-import { FiresteelError, type ByteRange, type FileStatus, type FileSystem } from '@firesteel/core';
+import {
+  FiresteelError,
+  type ByteRange,
+  type FileStatus,
+  type FileSystem,
+} from '@firesteel/core/plugin';
 import { blocksOf, hostsOf, type Block } from './blocks.js';
 import { Cluster } from './cluster.js';
 import { download } from './download.js';

@@ -1,5 +1,5 @@
 import { posix } from 'node:path';
-import { FiresteelError } from '@firesteel/core';
+import { FiresteelError } from '@firesteel/core/plugin';
 
 /** A path taken apart. `name` is literal, absolute and normalised, and ends in no slash. */
 export class HdfsPath {

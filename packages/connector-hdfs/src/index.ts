@@ -1,4 +1,4 @@
-import type { IoPlugin } from '@firesteel/core';
+import type { IoPlugin } from '@firesteel/core/plugin';
 import { hdfsPlugin } from './plugin.js';
 import { resolveSettings, type HdfsOptions } from './settings.js';
 

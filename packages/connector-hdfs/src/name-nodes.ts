@@ -1,4 +1,4 @@
-import { FiresteelError } from '@firesteel/core';
+import { FiresteelError } from '@firesteel/core/plugin';
 import type { HdfsPath } from './hdfs-path.js';
 import type { Settings } from './settings.js';
 

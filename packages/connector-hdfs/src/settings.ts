@@ -1,5 +1,5 @@
 import { userInfo } from 'node:os';
-import { checkOptions, FiresteelError } from '@firesteel/core';
+import { checkOptions, FiresteelError } from '@firesteel/core/plugin';
 import { readHadoopConfiguration } from './hadoop-configuration.js';
 
 export interface HdfsOptions {

@@ -1,4 +1,4 @@
-import type { FileStatus } from '@firesteel/core';
+import type { FileStatus } from '@firesteel/core/plugin';
 import type { Cluster } from './cluster.js';
 import { garbled, orMissing } from './failures.js';
 import type { HdfsPath } from './hdfs-path.js';

@@ -1,4 +1,4 @@
-import { portable, type IoPlugin } from '@firesteel/core';
+import { portable, type IoPlugin } from '@firesteel/core/plugin';
 import { localFileSystem } from './local-file-system.js';
 
 /** Plain paths and `file://` URLs. */

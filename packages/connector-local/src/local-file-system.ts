@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { mkdir, open, readdir, rename, rm } from 'node:fs/promises';
 import { resolve, sep } from 'node:path';
-import { FiresteelError, type FileSystem } from '@firesteel/core';
+import { FiresteelError, type FileSystem } from '@firesteel/core/plugin';
 import { explained } from './errors.js';
 import { readRange } from './read.js';
 import { entryStatus, statusOf } from './status.js';

@@ -1,6 +1,6 @@
 import { closeSync, fstatSync, openSync, read, readSync } from 'node:fs';
 import { promisify } from 'node:util';
-import { FiresteelError, type ByteRange, type FileStatus } from '@firesteel/core';
+import { FiresteelError, type ByteRange, type FileStatus } from '@firesteel/core/plugin';
 import { explain } from './errors.js';
 import { versionOf } from './status.js';
 

@@ -1,7 +1,7 @@
 import type { Stats } from 'node:fs';
 import { lstat, realpath, stat } from 'node:fs/promises';
 import { dirname, sep } from 'node:path';
-import type { FileStatus } from '@firesteel/core';
+import type { FileStatus } from '@firesteel/core/plugin';
 import { codeOf, explained } from './errors.js';
 
 /** Nothing is there, or nothing could have such a name. */

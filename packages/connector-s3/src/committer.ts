@@ -1,4 +1,9 @@
-import { FiresteelError, type CommitJob, type Committer, type PartAttempt } from '@firesteel/core';
+import {
+  FiresteelError,
+  type CommitJob,
+  type Committer,
+  type PartAttempt,
+} from '@firesteel/core/plugin';
 import type { Connection } from './connection.js';
 import { inParallel } from './in-parallel.js';
 import { Location } from './location.js';

@@ -1,5 +1,5 @@
 import { S3Client, type S3ClientConfig } from '@aws-sdk/client-s3';
-import { FiresteelError } from '@firesteel/core';
+import { FiresteelError } from '@firesteel/core/plugin';
 import pRetry from 'p-retry';
 import { explain, isMissing, isPassing, isUnreachable, type Failure } from './failures.js';
 import type { Location } from './location.js';

@@ -1,6 +1,6 @@
 import type { Readable } from 'node:stream';
 import { GetObjectCommand, type S3Client } from '@aws-sdk/client-s3';
-import { FiresteelError, type ByteRange } from '@firesteel/core';
+import { FiresteelError, type ByteRange } from '@firesteel/core/plugin';
 import type { Connection } from './connection.js';
 import { cutShort, statusOf } from './failures.js';
 import type { Location } from './location.js';

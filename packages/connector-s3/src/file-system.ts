@@ -1,4 +1,9 @@
-import { FiresteelError, type ByteRange, type FileStatus, type FileSystem } from '@firesteel/core';
+import {
+  FiresteelError,
+  type ByteRange,
+  type FileStatus,
+  type FileSystem,
+} from '@firesteel/core/plugin';
 import { S3Committer } from './committer.js';
 import { Connection } from './connection.js';
 import { download } from './download.js';

@@ -1,4 +1,4 @@
-import type { IoPlugin } from '@firesteel/core';
+import type { IoPlugin } from '@firesteel/core/plugin';
 import { s3Plugin } from './plugin.js';
 import { resolveSettings, type S3Options } from './settings.js';
 

@@ -1,4 +1,4 @@
-import { FiresteelError } from '@firesteel/core';
+import { FiresteelError } from '@firesteel/core/plugin';
 
 /** S3's limit on the length of a key. */
 const MAX_KEY_BYTES = 1024;

@@ -8,7 +8,7 @@ import {
   type ListObjectsV2Request,
   type S3Client,
 } from '@aws-sdk/client-s3';
-import { FiresteelError } from '@firesteel/core';
+import { FiresteelError } from '@firesteel/core/plugin';
 import type { Connection } from './connection.js';
 import { cutShort, isMissing } from './failures.js';
 import { inParallel } from './in-parallel.js';

@@ -1,4 +1,4 @@
-import { portable, type FileSystem, type IoPlugin } from '@firesteel/core';
+import { portable, type FileSystem, type IoPlugin } from '@firesteel/core/plugin';
 import type { Settings } from './settings.js';
 
 /** Ships as its settings, so that executors need none of the driver's environment. */

@@ -1,4 +1,4 @@
-import { FiresteelError } from '@firesteel/core';
+import { FiresteelError } from '@firesteel/core/plugin';
 import type { Connection } from './connection.js';
 import { copyObject } from './copy.js';
 import { inParallel } from './in-parallel.js';

@@ -1,4 +1,4 @@
-import { checkOptions, FiresteelError } from '@firesteel/core';
+import { checkOptions, FiresteelError } from '@firesteel/core/plugin';
 
 export interface S3Credentials {
   readonly accessKeyId: string;

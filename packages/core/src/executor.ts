@@ -7,5 +7,5 @@ export type {
   ToDriver,
   ToExecutor,
 } from './executor/messages.js';
-export { explainThreadExit, forwardOutput, threadOptions } from './executor/own-thread.js';
+export { forwardOutput } from './executor/own-thread.js';
 export { ExecutorRuntime, type ExecutorOptions } from './executor/runtime.js';

@@ -1,5 +1,3 @@
-export type { Batches } from './batches.js';
-export { portable } from './closure/portable.js';
 export { SparkContext } from './context/spark-context.js';
 export type { ActionOptions } from './driver/action.js';
 export type { Backend, BackendHost } from './driver/backend.js';
@@ -29,11 +27,4 @@ export type { ExecutorLoss } from './scheduler/protocol.js';
 export type { Estimate } from './statistics/estimates.js';
 export type { Stats } from './statistics/moments.js';
 export { StorageLevel } from './storage/storage-level.js';
-export { FiresteelError, type ErrorCode } from './errors.js';
-export { badArgument, checkInteger, checkOptions, parseSize } from './options.js';
-export { PreciseDate } from './precise-date.js';
-export type * from './io/options/csv.js';
-export type * from './io/options/json.js';
-export type * from './io/options/object-file.js';
-export * from './io/public.js';
-export * from './serialization/public.js';
+export * from './plugin.js';

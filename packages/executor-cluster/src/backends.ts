@@ -1,4 +1,5 @@
-import { badArgument, checkOptions, type Backend } from '@firesteel/core';
+import { checkOptions, type Backend } from '@firesteel/core';
+import { badArgument } from '@firesteel/core/internal';
 import { ClusterBackend } from './driver/cluster-backend.js';
 import { LocalManager } from './local-manager.js';
 import type { ClusterManager } from './manager.js';

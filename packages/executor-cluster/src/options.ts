@@ -1,4 +1,4 @@
-import { badArgument, checkInteger } from '@firesteel/core';
+import { badArgument, checkInteger } from '@firesteel/core/internal';
 import { LOOPBACK } from './wire/endpoints.js';
 
 /** What every cluster backend takes, whatever its manager. */

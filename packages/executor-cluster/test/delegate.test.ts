@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { SparkContext } from '@firesteel/core';
 import { cluster } from '@firesteel/executor-cluster';
-import { DelegatingManager } from '@firesteel/executor-cluster/delegate';
+import { DelegatingManager } from '@firesteel/executor-cluster/internal/delegate';
 import { expect, onTestFinished, test } from 'vitest';
 import { failureOf, temporaryDirectory } from '../../../test/support/backends.js';
 

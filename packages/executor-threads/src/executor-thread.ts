@@ -2,12 +2,8 @@ import { createRequire } from 'node:module';
 import { hostname } from 'node:os';
 import { MessageChannel, receiveMessageOnPort, type MessagePort } from 'node:worker_threads';
 import { FiresteelError, type BackendHost } from '@firesteel/core';
-import {
-  explainThreadExit,
-  threadOptions,
-  type ToDriver,
-  type ToExecutor,
-} from '@firesteel/core/executor';
+import type { ToDriver, ToExecutor } from '@firesteel/core/executor';
+import { explainThreadExit, threadOptions } from '@firesteel/core/internal';
 import type * as piscina from 'piscina';
 import type { HeapGuard } from './heap-guard.js';
 import type { Attachment } from './worker.js';

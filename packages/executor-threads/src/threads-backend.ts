@@ -1,5 +1,6 @@
 import { FiresteelError, type Backend, type BackendHost } from '@firesteel/core';
-import { threadOptions, type ToExecutor } from '@firesteel/core/executor';
+import type { ToExecutor } from '@firesteel/core/executor';
+import { threadOptions } from '@firesteel/core/internal';
 import { ExecutorThread } from './executor-thread.js';
 import { HeapGuard } from './heap-guard.js';
 

@@ -1,4 +1,4 @@
-import { FiresteelError } from '@firesteel/core';
+import { FiresteelError } from '@firesteel/core/plugin';
 
 /** Items that take no bytes, such as nulls, in one block. No length can vouch for their count. */
 const MAX_EMPTY_ITEMS = 2 ** 22;

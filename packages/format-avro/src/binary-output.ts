@@ -1,4 +1,4 @@
-import { formatKit } from '@firesteel/core';
+import { formatKit } from '@firesteel/core/internal/formats';
 
 /** Writes Avro's binary encoding. Values have been checked by then. */
 export class BinaryOutput extends formatKit.ByteSink {

@@ -1,5 +1,6 @@
 import { crc32 } from 'node:zlib';
-import { FiresteelError, formatKit, loadCodec } from '@firesteel/core';
+import { formatKit } from '@firesteel/core/internal/formats';
+import { FiresteelError, loadCodec } from '@firesteel/core/plugin';
 
 const { asBuffer, MAX_BLOCK_BYTES, preview } = formatKit;
 

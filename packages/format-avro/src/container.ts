@@ -1,6 +1,7 @@
 /** Avro's object container file: a header, then blocks that each end in the header's sync marker. */
 import { randomBytes } from 'node:crypto';
-import { formatKit, type ByteRange, type InputFile } from '@firesteel/core';
+import { formatKit } from '@firesteel/core/internal/formats';
+import type { ByteRange, InputFile } from '@firesteel/core/plugin';
 import { BinaryInput } from './binary-input.js';
 import { BinaryOutput } from './binary-output.js';
 import { blockCodec } from './block-codec.js';

@@ -1,4 +1,5 @@
-import { FiresteelError, formatKit } from '@firesteel/core';
+import { formatKit } from '@firesteel/core/internal/formats';
+import { FiresteelError } from '@firesteel/core/plugin';
 import { BinaryInput, MAX_DEPTH, tooDeep } from './binary-input.js';
 import { encodeDefault } from './encoder.js';
 import { scalarDecoder, type Decode } from './scalar-decoders.js';

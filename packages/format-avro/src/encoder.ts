@@ -1,4 +1,4 @@
-import { formatKit } from '@firesteel/core';
+import { formatKit } from '@firesteel/core/internal/formats';
 import { MAX_DEPTH, tooDeep } from './binary-input.js';
 import { BinaryOutput } from './binary-output.js';
 import { defaultEncoder, scalarEncoder, type Encode } from './scalar-encoders.js';

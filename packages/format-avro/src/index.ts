@@ -1,4 +1,4 @@
-import { portable, type IoPlugin } from '@firesteel/core';
+import { portable, type IoPlugin } from '@firesteel/core/plugin';
 
 /** The plugin behind `sc.avroFile` and `rdd.saveAsAvroFile`. */
 export const avro = portable(import.meta.url, 'avro', (): IoPlugin => ({

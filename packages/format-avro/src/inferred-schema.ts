@@ -1,4 +1,5 @@
-import { FiresteelError, formatKit, type FieldType } from '@firesteel/core';
+import { formatKit } from '@firesteel/core/internal/formats';
+import { FiresteelError, type FieldType } from '@firesteel/core/plugin';
 
 const SCALARS: Record<string, unknown> = {
   int64: 'long',

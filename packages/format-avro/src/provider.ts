@@ -1,14 +1,14 @@
+import { formatKit } from '@firesteel/core/internal/formats';
 import {
   fileInputFormat,
   fileOutputFormat,
   FiresteelError,
-  formatKit,
   type AvroReadOptions,
   type AvroWriteOptions,
   type InputFormat,
   type OutputFormat,
   type Paths,
-} from '@firesteel/core';
+} from '@firesteel/core/plugin';
 import { readRange, writeFile } from './container.js';
 import { inferSchema } from './inferred-schema.js';
 import { parseSchema, schemaJson } from './schema.js';

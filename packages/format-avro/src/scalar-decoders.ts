@@ -1,4 +1,4 @@
-import { formatKit } from '@firesteel/core';
+import { formatKit } from '@firesteel/core/internal/formats';
 import { BinaryInput } from './binary-input.js';
 import type { Logical, Type } from './schema.js';
 

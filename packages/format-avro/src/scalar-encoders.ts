@@ -1,4 +1,4 @@
-import { formatKit } from '@firesteel/core';
+import { formatKit } from '@firesteel/core/internal/formats';
 import { BinaryOutput } from './binary-output.js';
 import type { Type } from './schema.js';
 

@@ -1,4 +1,5 @@
-import { FiresteelError, formatKit, type AvroSchema } from '@firesteel/core';
+import { formatKit } from '@firesteel/core/internal/formats';
+import { FiresteelError, type AvroSchema } from '@firesteel/core/plugin';
 
 const { preview } = formatKit;
 

@@ -3,7 +3,7 @@
 // quoted field brings the two readings together. Where there is none, the reading "within quotes"
 // runs past the longest record allowed, and is ruled out. Failing both, the split looks further
 // back, to the header if need be. Nothing is guessed.
-import type { InputFile } from '@firesteel/core';
+import type { InputFile } from '@firesteel/core/plugin';
 import { closingQuote, CR, type Dialect, LF, opensField } from './dialect.js';
 import { StructureError, tooLong } from './row-parser.js';
 

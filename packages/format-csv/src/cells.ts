@@ -1,4 +1,4 @@
-import { type CsvWriteOptions, toJson } from '@firesteel/core';
+import { type CsvWriteOptions, toJson } from '@firesteel/core/plugin';
 
 /**
  * Text that a reader could take for something else: it holds any separator that is detected, a

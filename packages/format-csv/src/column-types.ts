@@ -1,4 +1,4 @@
-import { type CsvValues, PreciseDate } from '@firesteel/core';
+import { type CsvValues, PreciseDate } from '@firesteel/core/plugin';
 
 /** A value that does not have its column's type. The message completes "which …". */
 export class Mismatch {

@@ -1,4 +1,4 @@
-import { portable, type IoPlugin } from '@firesteel/core';
+import { portable, type IoPlugin } from '@firesteel/core/plugin';
 
 /** Provides `sc.csvFile` and `rdd.saveAsCsvFile`. */
 export const csv = portable(import.meta.url, 'csv', (): IoPlugin => ({

@@ -1,4 +1,4 @@
-import { type CsvReadOptions, FiresteelError, type TextFile } from '@firesteel/core';
+import { type CsvReadOptions, FiresteelError, type TextFile } from '@firesteel/core/plugin';
 import { type Dialect, placeName, SEPARATORS } from './dialect.js';
 import { type Sample, type SampleRow, sampleRows, takeSample } from './sample.js';
 

@@ -1,11 +1,6 @@
-import {
-  badArgument,
-  BadRecords,
-  checkInteger,
-  type CsvReadOptions,
-  type CsvWriteOptions,
-  parseSize,
-} from '@firesteel/core';
+import { badArgument, checkInteger, parseSize } from '@firesteel/core/internal';
+import { BadRecords } from '@firesteel/core/internal/formats';
+import type { CsvReadOptions, CsvWriteOptions } from '@firesteel/core/plugin';
 import { CONVERTERS } from './column-types.js';
 import type { Dialect } from './dialect.js';
 

@@ -1,5 +1,5 @@
+import { BadRecords } from '@firesteel/core/internal/formats';
 import {
-  BadRecords,
   type ByteRange,
   type CsvReadOptions,
   fileInputFormat,
@@ -8,7 +8,7 @@ import {
   openText,
   type Paths,
   type TextFile,
-} from '@firesteel/core';
+} from '@firesteel/core/plugin';
 import { afterLineEnds, lineStart, startsWithinQuotes } from './boundaries.js';
 import { findLayout, type Layout } from './layout.js';
 import { checkReadOptions, READ_OPTIONS } from './options.js';

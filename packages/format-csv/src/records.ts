@@ -1,4 +1,4 @@
-import { type CsvReadOptions, FiresteelError } from '@firesteel/core';
+import { type CsvReadOptions, FiresteelError } from '@firesteel/core/plugin';
 import { CONVERTERS, Mismatch } from './column-types.js';
 import type { Layout } from './layout.js';
 import type { RowParser } from './row-parser.js';

@@ -1,4 +1,4 @@
-import type { TextFile } from '@firesteel/core';
+import type { TextFile } from '@firesteel/core/plugin';
 import type { Dialect } from './dialect.js';
 import { AS_WRITTEN, LINE_END, RowParser, StructureError } from './row-parser.js';
 

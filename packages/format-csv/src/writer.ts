@@ -1,11 +1,11 @@
+import { encodeRecords } from '@firesteel/core/internal/formats';
 import {
   type CsvWriteOptions,
-  encodeRecords,
   encodeUtf8,
   fileOutputFormat,
   FiresteelError,
   type OutputFormat,
-} from '@firesteel/core';
+} from '@firesteel/core/plugin';
 import { cellWriter } from './cells.js';
 import { placeName } from './dialect.js';
 import { checkWriteOptions, WRITE_OPTIONS } from './options.js';

@@ -1,4 +1,4 @@
-import { portable, type IoPlugin } from '@firesteel/core';
+import { portable, type IoPlugin } from '@firesteel/core/plugin';
 
 /** Provides `sc.jsonFile` and `rdd.saveAsJsonFile`. */
 export const json = portable(import.meta.url, 'json', (): IoPlugin => ({

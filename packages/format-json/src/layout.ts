@@ -1,4 +1,4 @@
-import type { JsonReadOptions, TextFile } from '@firesteel/core';
+import type { JsonReadOptions, TextFile } from '@firesteel/core/plugin';
 
 export type Layout = NonNullable<JsonReadOptions['layout']>;
 

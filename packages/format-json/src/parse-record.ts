@@ -1,4 +1,4 @@
-import type { JsonReadOptions } from '@firesteel/core';
+import type { JsonReadOptions } from '@firesteel/core/plugin';
 
 /** A quick test: every integer that could round has 16 digits. */
 const LONG_DIGITS = /(?:^|[^\d."])\d{16}/;

@@ -1,16 +1,15 @@
+import { badArgument, parseSize } from '@firesteel/core/internal';
+import { BadRecords } from '@firesteel/core/internal/formats';
 import {
-  badArgument,
-  BadRecords,
   type ByteRange,
   fileInputFormat,
   FiresteelError,
   type InputFormat,
   type JsonReadOptions,
   openText,
-  parseSize,
   type Paths,
   type TextFile,
-} from '@firesteel/core';
+} from '@firesteel/core/plugin';
 import { detectLayout } from './layout.js';
 import { parseRecord } from './parse-record.js';
 import { type Slice, StructureError, ValueScanner } from './value-scanner.js';

@@ -1,11 +1,11 @@
+import { badArgument } from '@firesteel/core/internal';
+import { encodeRecords } from '@firesteel/core/internal/formats';
 import {
-  badArgument,
-  encodeRecords,
   fileOutputFormat,
   type JsonWriteOptions,
   type OutputFormat,
   toJson,
-} from '@firesteel/core';
+} from '@firesteel/core/plugin';
 
 export function jsonOutput(path: string, options: JsonWriteOptions = {}): OutputFormat<unknown> {
   const layout = options?.layout ?? 'lines';

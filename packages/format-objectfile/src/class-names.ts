@@ -1,4 +1,5 @@
-import { badArgument, type ClassTable, FiresteelError, type StoredClasses } from '@firesteel/core';
+import { badArgument } from '@firesteel/core/internal';
+import { type ClassTable, FiresteelError, type StoredClasses } from '@firesteel/core/plugin';
 
 /** The `classes` option, as prototypes by name. */
 export function prototypesByName(classes: StoredClasses = []): Map<string, object> {

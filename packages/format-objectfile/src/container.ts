@@ -1,7 +1,7 @@
 // The frame around the blocks: header, index and trailer. docs/formats/object-file.md specifies it.
 // The index at the end gives splits their exact blocks, and its absence gives away a cut-off file.
 import { crc32 } from 'node:zlib';
-import type { InputFile } from '@firesteel/core';
+import type { InputFile } from '@firesteel/core/plugin';
 
 const MAGIC = Buffer.from('FSOBJECT');
 const END_MAGIC = Buffer.from('FSOBJEND');

@@ -1,4 +1,4 @@
-import { portable, type IoPlugin } from '@firesteel/core';
+import { portable, type IoPlugin } from '@firesteel/core/plugin';
 
 /** Provides `sc.objectFile` and `rdd.saveAsObjectFile`. */
 export const objectFiles = portable(import.meta.url, 'objectFiles', (): IoPlugin => ({

@@ -7,7 +7,7 @@ import {
   loadCodec,
   type ObjectFileReadOptions,
   type Paths,
-} from '@firesteel/core';
+} from '@firesteel/core/plugin';
 import { prototypesByName, tableForReading } from './class-names.js';
 import { CODECS, type Contents, readContents } from './container.js';
 

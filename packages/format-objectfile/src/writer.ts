@@ -1,13 +1,13 @@
 import { crc32 } from 'node:zlib';
+import { badArgument } from '@firesteel/core/internal';
 import {
-  badArgument,
   type ClassTable,
   encodeBatch,
   fileOutputFormat,
   loadCodec,
   type ObjectFileWriteOptions,
   type OutputFormat,
-} from '@firesteel/core';
+} from '@firesteel/core/plugin';
 import { prototypesByName, tableForWriting } from './class-names.js';
 import { type Block, CODECS, COMPRESSIONS, footer, header } from './container.js';
 

@@ -1,4 +1,4 @@
-import { portable, type IoPlugin } from '@firesteel/core';
+import { portable, type IoPlugin } from '@firesteel/core/plugin';
 
 /** The plugin behind `sc.parquetFile` and `rdd.saveAsParquetFile`. */
 export const parquet = portable(import.meta.url, 'parquet', (): IoPlugin => ({

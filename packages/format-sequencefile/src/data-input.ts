@@ -1,4 +1,5 @@
-import { FiresteelError, formatKit, type WritableInput } from '@firesteel/core';
+import { formatKit } from '@firesteel/core/internal/formats';
+import { FiresteelError, type WritableInput } from '@firesteel/core/plugin';
 
 /** Reads Java's big-endian values from a window on a buffer, and never past the window. */
 export class DataInput implements WritableInput {

@@ -1,4 +1,5 @@
-import { formatKit, type WritableOutput } from '@firesteel/core';
+import { formatKit } from '@firesteel/core/internal/formats';
+import type { WritableOutput } from '@firesteel/core/plugin';
 
 const { ByteSink, fit, Misfit } = formatKit;
 

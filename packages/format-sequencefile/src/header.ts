@@ -1,4 +1,5 @@
-import { formatKit, type InputFile } from '@firesteel/core';
+import { formatKit } from '@firesteel/core/internal/formats';
+import type { InputFile } from '@firesteel/core/plugin';
 import { DataInput } from './data-input.js';
 import type { DataOutput } from './data-output.js';
 

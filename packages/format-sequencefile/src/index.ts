@@ -1,4 +1,4 @@
-import { portable, type IoPlugin } from '@firesteel/core';
+import { portable, type IoPlugin } from '@firesteel/core/plugin';
 
 /** The plugin behind `sc.sequenceFile` and `rdd.saveAsSequenceFile`. */
 export const sequenceFiles = portable(import.meta.url, 'sequenceFiles', (): IoPlugin => ({

@@ -1,14 +1,14 @@
+import { formatKit } from '@firesteel/core/internal/formats';
 import {
   fileInputFormat,
   fileOutputFormat,
   FiresteelError,
-  formatKit,
   type InputFormat,
   type OutputFormat,
   type Paths,
   type SequenceFileReadOptions,
   type SequenceFileWriteOptions,
-} from '@firesteel/core';
+} from '@firesteel/core/plugin';
 import type { Header } from './header.js';
 import { readRange } from './reader.js';
 import { inferClass, Writables } from './writables.js';

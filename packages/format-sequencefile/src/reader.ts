@@ -1,10 +1,10 @@
+import { formatKit } from '@firesteel/core/internal/formats';
 import {
-  formatKit,
   loadCodec,
   type ByteRange,
   type InputFile,
   type SequenceFileReadOptions,
-} from '@firesteel/core';
+} from '@firesteel/core/plugin';
 import { DataInput } from './data-input.js';
 import { readHeader, readVInt, SYNC_ESCAPE, SYNC_SIZE, type Header } from './header.js';
 import { Writables, type Read } from './writables.js';

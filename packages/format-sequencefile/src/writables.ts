@@ -1,4 +1,5 @@
-import { FiresteelError, formatKit, type CustomWritable } from '@firesteel/core';
+import { formatKit } from '@firesteel/core/internal/formats';
+import { FiresteelError, type CustomWritable } from '@firesteel/core/plugin';
 import type { DataInput } from './data-input.js';
 import type { DataOutput } from './data-output.js';
 

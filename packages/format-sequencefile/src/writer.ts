@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
-import { formatKit, loadCodec, type Codec } from '@firesteel/core';
+import { formatKit } from '@firesteel/core/internal/formats';
+import { loadCodec, type Codec } from '@firesteel/core/plugin';
 import { DataOutput } from './data-output.js';
 import { SYNC_ESCAPE, SYNC_SIZE, writeHeader, type Header } from './header.js';
 import type { Writables } from './writables.js';

@@ -1,7 +1,8 @@
 import { isatty } from 'node:tty';
 import { isMainThread } from 'node:worker_threads';
 import { localFiles } from '@firesteel/connector-local';
-import { badArgument, checkOptions, SparkContext, type ContextOptions } from '@firesteel/core';
+import { checkOptions, SparkContext, type ContextOptions } from '@firesteel/core';
+import { badArgument } from '@firesteel/core/internal';
 import { installedPlugins } from './installed-plugins.js';
 import { placementFor } from './masters.js';
 import { withMonitoring, type MonitoringOptions } from './monitoring.js';

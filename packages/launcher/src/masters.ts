@@ -1,4 +1,5 @@
-import { badArgument, checkInteger, FiresteelError, parseSize } from '@firesteel/core';
+import { FiresteelError } from '@firesteel/core';
+import { badArgument, checkInteger, parseSize } from '@firesteel/core/internal';
 import type { Backend, ContextOptions } from '@firesteel/core';
 import { threads } from '@firesteel/executor-threads';
 import { importPackage } from './packages.js';

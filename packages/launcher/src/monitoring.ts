@@ -1,4 +1,5 @@
-import { badArgument, eventLog, type Plugin } from '@firesteel/core';
+import { eventLog, type Plugin } from '@firesteel/core';
+import { badArgument } from '@firesteel/core/internal';
 import { importPackage } from './packages.js';
 
 export interface MonitoringOptions {

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { ExecutorLaunch, ProcessEnd } from '@firesteel/executor-cluster';
-import type { Delegate, Tell } from '@firesteel/executor-cluster/delegate';
+import type { Delegate, Tell } from '@firesteel/executor-cluster/internal/delegate';
 import type { V1OwnerReference, V1Pod } from '@kubernetes/client-node';
 import type { KubernetesSettings } from '../options.js';
 import { Api, ApiError } from './api.js';

@@ -1,4 +1,4 @@
-import { serveDelegate } from '@firesteel/executor-cluster/delegate';
+import { serveDelegate } from '@firesteel/executor-cluster/internal/delegate';
 import type { KubernetesSettings } from '../options.js';
 import { Controller } from './controller.js';
 

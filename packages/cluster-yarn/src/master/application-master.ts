@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { ExecutorLaunch } from '@firesteel/executor-cluster';
-import type { Delegate, Tell } from '@firesteel/executor-cluster/delegate';
+import type { Delegate, Tell } from '@firesteel/executor-cluster/internal/delegate';
 import type { YarnSettings } from '../options.js';
 import { Unreachable } from '../rpc/connection.js';
 import { containerName, type AllocateResponse, type Container } from '../rpc/records.js';

@@ -1,4 +1,4 @@
-import { serveDelegate } from '@firesteel/executor-cluster/delegate';
+import { serveDelegate } from '@firesteel/executor-cluster/internal/delegate';
 import type { YarnSettings } from '../options.js';
 import { ApplicationMaster } from './application-master.js';
 

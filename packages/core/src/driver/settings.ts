@@ -73,6 +73,15 @@ export function checkSettings(options: ContextOptions): Settings {
     throw badArgument('plugins', 'an array of plugins, such as [localFiles()]', plugins);
   }
   if (defaultParallelism !== undefined) checkInteger('defaultParallelism', defaultParallelism, 1);
+  const { executorMemory } = options;
+  if (typeof executorMemory === 'number' && executorMemory < 2 ** 20) {
+    // It would be read as bytes, and everything would spill.
+    throw badArgument(
+      'executorMemory',
+      `a size with its unit, such as '${executorMemory}m'`,
+      executorMemory,
+    );
+  }
   const resultLimit = Math.min(2 ** 29, Math.floor(getHeapStatistics().heap_size_limit / 4));
   return {
     appName: options.appName ?? 'firesteel',
@@ -83,7 +92,7 @@ export function checkSettings(options: ContextOptions): Settings {
     maxTaskFailures: checkInteger('maxTaskFailures', options.maxTaskFailures ?? 4, 1),
     speculation: options.speculation ?? false,
     executor: {
-      memory: parseSize('executorMemory', options.executorMemory ?? '512m'),
+      memory: parseSize('executorMemory', executorMemory ?? '512m'),
       maxResultSize: parseSize('maxResultSize', options.maxResultSize ?? resultLimit),
       checkCacheMutation: options.checkCacheMutation ?? false,
     },

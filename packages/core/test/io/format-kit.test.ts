@@ -1,4 +1,5 @@
-import { formatKit, PreciseDate } from '@firesteel/core';
+import { PreciseDate } from '@firesteel/core';
+import { formatKit } from '@firesteel/core/internal/formats';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 

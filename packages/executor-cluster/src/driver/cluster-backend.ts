@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { FiresteelError, type Backend, type BackendHost } from '@firesteel/core';
-import { threadOptions, type ToExecutor } from '@firesteel/core/executor';
+import type { ToExecutor } from '@firesteel/core/executor';
+import { threadOptions } from '@firesteel/core/internal';
 import { assignmentVariables } from '../bootstrap/assignment.js';
 import type { FromProcess, ToProcess } from '../executor/protocol.js';
 import type { ClusterManager, ExecutorLaunch, ProcessEnd } from '../manager.js';

@@ -1,4 +1,5 @@
-import { badArgument, FiresteelError } from '@firesteel/core';
+import { FiresteelError } from '@firesteel/core';
+import { badArgument } from '@firesteel/core/internal';
 import type { ExecutorLaunch, ProcessEnd } from '../manager.js';
 import { VERSION } from '../version.js';
 import type { Channel } from '../wire/channel.js';

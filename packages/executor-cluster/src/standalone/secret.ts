@@ -2,7 +2,8 @@ import { randomBytes } from 'node:crypto';
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { badArgument, FiresteelError } from '@firesteel/core';
+import { FiresteelError } from '@firesteel/core';
+import { badArgument } from '@firesteel/core/internal';
 
 /** Where the cluster's secret comes from: these, then their variables, then `~/.firesteel/secret`. */
 export interface SecretOptions {

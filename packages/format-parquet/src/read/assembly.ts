@@ -1,5 +1,6 @@
 /** Builds lists, maps and structs from their columns' repetition and definition levels. */
-import { FiresteelError, formatKit } from '@firesteel/core';
+import { formatKit } from '@firesteel/core/internal/formats';
+import { FiresteelError } from '@firesteel/core/plugin';
 import { SLICE, type ColumnReader } from './column-reader.js';
 import { inColumn, malformed } from './faults.js';
 import { leavesOf, type Field, type Leaf } from './schema-tree.js';

@@ -1,4 +1,4 @@
-import type { formatKit } from '@firesteel/core';
+import type { formatKit } from '@firesteel/core/internal/formats';
 import { converter, type Convert, type Vector } from './conversion.js';
 import { Dictionary } from './dictionary.js';
 import { storedValues } from './encodings.js';

@@ -1,5 +1,6 @@
 import { isAscii } from 'node:buffer';
-import { PreciseDate, type formatKit } from '@firesteel/core';
+import type { formatKit } from '@firesteel/core/internal/formats';
+import { PreciseDate } from '@firesteel/core/plugin';
 import { parseFloat16 } from 'hyparquet/src/convert.js';
 import type { Slices, Stored } from './encodings.js';
 import type { LeafType } from './leaf-type.js';

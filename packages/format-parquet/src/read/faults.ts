@@ -1,4 +1,5 @@
-import { FiresteelError, formatKit } from '@firesteel/core';
+import { formatKit } from '@firesteel/core/internal/formats';
+import { FiresteelError } from '@firesteel/core/plugin';
 
 export function malformed(reason: string): FiresteelError {
   return new FiresteelError('ERR_BAD_INPUT', `The Parquet data is damaged: ${reason}.`);

@@ -1,10 +1,10 @@
+import { formatKit } from '@firesteel/core/internal/formats';
 import {
   checkOptions,
   FiresteelError,
-  formatKit,
   type ParquetCondition,
   type ParquetFilter,
-} from '@firesteel/core';
+} from '@firesteel/core/plugin';
 import { compareText } from '../text-order.js';
 import type { LeafType } from './leaf-type.js';
 

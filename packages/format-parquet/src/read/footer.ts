@@ -1,4 +1,5 @@
-import { FiresteelError, formatKit, type InputFile } from '@firesteel/core';
+import { formatKit } from '@firesteel/core/internal/formats';
+import { FiresteelError, type InputFile } from '@firesteel/core/plugin';
 import { ParquetTypes } from 'hyparquet/src/constants.js';
 import { malformed, stated, unsupported } from './faults.js';
 import { leavesOf, parseSchema, type Leaf, type StructField } from './schema-tree.js';

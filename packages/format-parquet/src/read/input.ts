@@ -1,13 +1,13 @@
+import { formatKit } from '@firesteel/core/internal/formats';
 import {
   fileInputFormat,
   FiresteelError,
-  formatKit,
   type ByteRange,
   type InputFile,
   type InputFormat,
   type ParquetReadOptions,
   type Paths,
-} from '@firesteel/core';
+} from '@firesteel/core/plugin';
 import { compileTest, conditionsOf } from './filter.js';
 import { readFooter } from './footer.js';
 import { findPartitions, partitionType, partitionValue, type Partition } from './partitions.js';

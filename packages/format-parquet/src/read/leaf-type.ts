@@ -1,4 +1,4 @@
-import type { formatKit } from '@firesteel/core';
+import type { formatKit } from '@firesteel/core/internal/formats';
 import type { ParquetType } from 'hyparquet';
 import { ConvertedTypes, ParquetTypes } from 'hyparquet/src/constants.js';
 import { malformed, stated } from './faults.js';

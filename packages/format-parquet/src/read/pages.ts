@@ -1,5 +1,6 @@
 import { crc32 } from 'node:zlib';
-import { FiresteelError, formatKit, loadCodec, type InputFile } from '@firesteel/core';
+import { formatKit } from '@firesteel/core/internal/formats';
+import { FiresteelError, loadCodec, type InputFile } from '@firesteel/core/plugin';
 import { CompressionCodecs, Encodings, PageTypes } from 'hyparquet/src/constants.js';
 import { malformed, stated, unsupported } from './faults.js';
 import type { Chunk } from './footer.js';

@@ -1,4 +1,5 @@
-import { formatKit, type InputFile } from '@firesteel/core';
+import { formatKit } from '@firesteel/core/internal/formats';
+import type { InputFile } from '@firesteel/core/plugin';
 import type { LeafType } from './leaf-type.js';
 
 /** A column whose value is in the name of a `key=value` directory. */

@@ -1,4 +1,5 @@
-import { formatKit, type InputFile } from '@firesteel/core';
+import { formatKit } from '@firesteel/core/internal/formats';
+import type { InputFile } from '@firesteel/core/plugin';
 import { NestedReader } from './assembly.js';
 import { ColumnReader, SLICE } from './column-reader.js';
 import { copyOf, type Vector } from './conversion.js';

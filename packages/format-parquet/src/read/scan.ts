@@ -1,4 +1,5 @@
-import { FiresteelError, formatKit, type ParquetReadOptions } from '@firesteel/core';
+import { formatKit } from '@firesteel/core/internal/formats';
+import { FiresteelError, type ParquetReadOptions } from '@firesteel/core/plugin';
 import { badFilter, compileTest, conditionsOf, type Test } from './filter.js';
 import { chunkOf, type Footer, type RowGroup } from './footer.js';
 import type { Partition } from './partitions.js';

@@ -1,4 +1,4 @@
-import { FiresteelError } from '@firesteel/core';
+import { FiresteelError } from '@firesteel/core/plugin';
 import { ConvertedTypes } from 'hyparquet/src/constants.js';
 import { malformed, stated } from './faults.js';
 import { leafType, type LeafType } from './leaf-type.js';

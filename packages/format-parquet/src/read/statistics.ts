@@ -1,4 +1,4 @@
-import { formatKit } from '@firesteel/core';
+import { formatKit } from '@firesteel/core/internal/formats';
 import { converter } from './conversion.js';
 import { storedValues } from './encodings.js';
 import type { Summary } from './filter.js';

@@ -1,4 +1,4 @@
-import { formatKit } from '@firesteel/core';
+import { formatKit } from '@firesteel/core/internal/formats';
 import type { SchemaElement } from 'hyparquet';
 
 const { fit, Misfit } = formatKit;

@@ -1,4 +1,4 @@
-import { loadCodec } from '@firesteel/core';
+import { loadCodec } from '@firesteel/core/plugin';
 import type { RowGroup } from 'hyparquet';
 import { ByteWriter } from 'hyparquet-writer/src/bytewriter.js';
 import { writeMetadata } from 'hyparquet-writer/src/metadata.js';

@@ -1,4 +1,5 @@
-import { FiresteelError, formatKit } from '@firesteel/core';
+import { formatKit } from '@firesteel/core/internal/formats';
+import { FiresteelError } from '@firesteel/core/plugin';
 import type { SchemaElement } from 'hyparquet';
 import { columnType, type ColumnType } from './column-types.js';
 

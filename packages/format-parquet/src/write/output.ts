@@ -1,10 +1,10 @@
+import { formatKit } from '@firesteel/core/internal/formats';
 import {
   fileOutputFormat,
-  formatKit,
   type OutputFormat,
   type ParquetWriteOptions,
   type RecordSchema,
-} from '@firesteel/core';
+} from '@firesteel/core/plugin';
 import * as standard from './file-writer.js';
 import { layoutOf } from './layout.js';
 import * as parquetjs from './parquetjs-engine.js';

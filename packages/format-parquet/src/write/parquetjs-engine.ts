@@ -1,6 +1,7 @@
 /** Writing through parquetjs-lite. It rounds and truncates in silence, so every value is checked first. */
 import { createRequire } from 'node:module';
-import { FiresteelError, formatKit } from '@firesteel/core';
+import { formatKit } from '@firesteel/core/internal/formats';
+import { FiresteelError } from '@firesteel/core/plugin';
 import type { WriteSettings } from './file-writer.js';
 import { REPEATED_GROUP, type Layout } from './layout.js';
 

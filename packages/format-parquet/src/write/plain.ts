@@ -1,4 +1,4 @@
-import { formatKit } from '@firesteel/core';
+import { formatKit } from '@firesteel/core/internal/formats';
 import type { ColumnType, Physical } from './column-types.js';
 
 type Put = (sink: formatKit.ByteSink, value: Physical) => void;

@@ -1,5 +1,5 @@
 /** Takes records apart into columns, with repetition and definition levels. */
-import { formatKit } from '@firesteel/core';
+import { formatKit } from '@firesteel/core/internal/formats';
 import { ColumnWriter, type Compression } from './column-writer.js';
 import { REPEATED_GROUP, type Layout } from './layout.js';
 

@@ -1,4 +1,4 @@
-import { badArgument, checkInteger, parseSize } from '@firesteel/core';
+import { badArgument, checkInteger, parseSize } from '@firesteel/core/internal';
 import { submitOptions } from '../submitted-options.js';
 import { numeric, parseFlags } from './command.js';
 

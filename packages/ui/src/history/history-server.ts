@@ -1,5 +1,5 @@
 import { unescape } from 'node:querystring';
-import { badArgument } from '@firesteel/core';
+import { badArgument } from '@firesteel/core/internal';
 import { assetReply } from '../http/assets.js';
 import { Query } from '../http/query.js';
 import { htmlReply, jsonReply, Refusal, type Reply } from '../http/reply.js';

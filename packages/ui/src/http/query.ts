@@ -1,4 +1,5 @@
-import { badArgument, checkOptions } from '@firesteel/core';
+import { checkOptions } from '@firesteel/core';
+import { badArgument } from '@firesteel/core/internal';
 import type { Range } from '../views/paging.js';
 
 const DEFAULT_LIMIT = 100;

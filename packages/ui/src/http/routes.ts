@@ -1,4 +1,4 @@
-import { badArgument } from '@firesteel/core';
+import { badArgument } from '@firesteel/core/internal';
 import type { Application } from '../model/application.js';
 import { JOB_STATUSES } from '../model/jobs.js';
 import { COLUMNS, TASK_STATUSES } from '../model/task-table.js';

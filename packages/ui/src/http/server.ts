@@ -2,7 +2,8 @@ import { once } from 'node:events';
 import { createServer, type IncomingMessage, type Server } from 'node:http';
 import { isIP, type AddressInfo } from 'node:net';
 import { hostname } from 'node:os';
-import { badArgument, checkOptions, FiresteelError } from '@firesteel/core';
+import { checkOptions, FiresteelError } from '@firesteel/core';
+import { badArgument } from '@firesteel/core/internal';
 import { jsonReply, Refusal, type Reply } from './reply.js';
 
 export interface UiOptions {
