@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 
 // Built packages load through Node, not Vite, so that tests and executors run the same code.
@@ -8,6 +9,8 @@ process.env.AWS_EC2_METADATA_DISABLED = 'true';
 
 export default defineConfig({
   test: {
+    // Many tests wait for timers and processes, so on two cores a third worker still pays.
+    maxWorkers: Math.max(3, availableParallelism() - 1),
     projects: [
       {
         test: {
@@ -26,7 +29,6 @@ export default defineConfig({
           setupFiles: ['tools/seed-properties.js'],
           testTimeout: 600_000,
           hookTimeout: 900_000,
-          fileParallelism: false,
           server,
         },
       },

@@ -1,5 +1,6 @@
 import { serialize } from 'node:v8';
 import { MessageChannel, receiveMessageOnPort, Worker } from 'node:worker_threads';
+import { explainThreadExit } from '@firesteel/core/internal';
 import type { ExecutorInfo, ToDriver } from '@firesteel/core/executor';
 import type { Assignment } from '../bootstrap/assignment.js';
 import type { Installer } from '../bootstrap/installer.js';
@@ -50,14 +51,12 @@ export class Thread {
     });
     let error: unknown;
     this.worker.on('error', (thrown) => (error = thrown));
-    const explain = async (code: number): Promise<string> =>
-      (await import('./thread-exit.js')).explainThreadExit(code, error, settings);
     this.ended = new Promise((resolve) =>
       this.worker.on('exit', (code) => {
         // What it sent last tells the driver which task it was running.
         for (let last; (last = receiveMessageOnPort(this.line.port1));) this.receive(last.message);
         this.flush();
-        resolve(this.endedFor ?? explain(code));
+        resolve(this.endedFor ?? explainThreadExit(code, error, settings));
       }),
     );
   }
