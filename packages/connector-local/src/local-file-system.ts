@@ -1,8 +1,8 @@
-import { existsSync } from 'node:fs';
+import { existsSync, writeSync } from 'node:fs';
 import { mkdir, open, readdir, rename, rm } from 'node:fs/promises';
 import { resolve, sep } from 'node:path';
 import { FiresteelError, type FileSystem } from '@firesteel/core/plugin';
-import { explained } from './errors.js';
+import { explain, explained } from './errors.js';
 import { readRange } from './read.js';
 import { entryStatus, statusOf } from './status.js';
 
@@ -33,9 +33,7 @@ export const localFileSystem: FileSystem = {
     try {
       for await (const chunk of chunks) {
         signal?.throwIfAborted();
-        for (let done = 0; done < chunk.length;) {
-          done += (await explained('write', path, handle.write(chunk, done))).bytesWritten;
-        }
+        writeAll(handle.fd, chunk, path);
       }
     } catch (error) {
       await handle.close().catch(() => undefined);
@@ -61,6 +59,15 @@ export const localFileSystem: FileSystem = {
     await explained('move', from, rename(from, to));
   },
 };
+
+/** At once, as in reading: with every core busy, a trip to libuv's pool costs more than the call. */
+function writeAll(descriptor: number, chunk: Uint8Array, path: string): void {
+  try {
+    for (let done = 0; done < chunk.length;) done += writeSync(descriptor, chunk, done);
+  } catch (error) {
+    throw explain('write', path, error);
+  }
+}
 
 /** Hadoop does not percent-encode its `file:` URLs and Node does, so both readings are tried. */
 function fromUrl(path: string): string {

@@ -1,17 +1,13 @@
-import { closeSync, fstatSync, openSync, read, readSync } from 'node:fs';
-import { promisify } from 'node:util';
+import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
+import { setImmediate } from 'node:timers/promises';
 import { FiresteelError, type ByteRange, type FileStatus } from '@firesteel/core/plugin';
 import { explain } from './errors.js';
 import { versionOf } from './status.js';
 
-/**
- * A full chunk is read through libuv's pool, which lets the thread hear of a cancellation. Anything
- * less is done at once: for a small file, the trips to the pool cost far more than the calls.
- */
+/** Larger chunks gain nothing, and `first()` reads one. */
 const CHUNK_SIZE = 256 * 1024;
 
-const readLater = promisify(read);
-
+/** Chunks are read at once, since with every core busy a trip to libuv's pool costs more than the call. */
 export async function* readRange(
   file: FileStatus,
   { start, end }: ByteRange,
@@ -23,10 +19,9 @@ export async function* readRange(
     for (let position = start; position < end;) {
       signal?.throwIfAborted();
       const chunk = Buffer.allocUnsafeSlow(Math.min(CHUNK_SIZE, end - position));
-      const count =
-        chunk.length < CHUNK_SIZE
-          ? readSync(descriptor, chunk, 0, chunk.length, position)
-          : (await readLater(descriptor, chunk, 0, chunk.length, position)).bytesRead;
+      const count = readSync(descriptor, chunk, 0, chunk.length, position);
+      // Lets the thread hear of a cancellation, even if the reader yields nothing for long.
+      if (count === CHUNK_SIZE) await setImmediate();
       // After each read, since a reader that has all it wants need not ask again.
       const version = versionOf(fstatSync(descriptor));
       if (count === 0 || version !== (file.version ?? version)) throw changed(file);
