@@ -1,10 +1,14 @@
 import type { ExecutorInfo } from '../executor/messages.js';
-import type { ExecutorPool } from './executor-pool.js';
 
 /** Where a task would rather run: beside its cached block, else on a host that has its split. */
 export interface Preference {
   readonly executorIds: readonly string[];
   readonly hosts: readonly string[];
+}
+
+/** Knows which other executors a second attempt could go to. */
+interface RetryPolicy {
+  suitsRetry(executor: ExecutorInfo, tried: readonly ExecutorInfo[]): boolean;
 }
 
 /** A list that is read from the front, passing over what has been taken through another list. */
@@ -61,7 +65,7 @@ export class TaskQueue {
   }
 
   /** With `steal`, tasks that would rather run elsewhere are taken too. */
-  take(executor: ExecutorInfo, steal: boolean, pool: ExecutorPool): number | undefined {
+  take(executor: ExecutorInfo, steal: boolean, pool: RetryPolicy): number | undefined {
     for (const [partition, tried] of this.again) {
       if (!pool.suitsRetry(executor, tried)) continue;
       this.again.delete(partition);
