@@ -38,7 +38,7 @@ const coreLayerRules = coreLayers.flatMap((folders, row) =>
 );
 
 export default defineConfig(
-  globalIgnores(['**/dist/', '.cache/', '.nx/']),
+  globalIgnores(['**/dist/', '**/compiled/', '.cache/', '.nx/']),
   js.configs.recommended,
   tseslint.configs.recommended,
   {

@@ -29,3 +29,4 @@ const projects = (named.length > 0 ? named : all).filter((project) =>
   existsSync(join(root, project, 'tsconfig.json')),
 );
 run('node', ['node_modules/typescript/bin/tsc', '--build', ...projects]);
+run('node', ['tools/link-core.js']);
