@@ -221,10 +221,7 @@ onEveryBackend(({ shared, fresh }) => {
     );
     const later = (x) => Promise.resolve(x);
     const actions = [
-      () => rdd.mapValues(later).count(),
       () => rdd.flatMapValues(later).count(),
-      () => rdd.groupBy(later).count(),
-      () => rdd.sortBy(later).count(),
       () => rdd.reduceByKey(later).count(),
       () => rdd.reduceByKey(async (a) => a, 1).count(),
       () =>
@@ -239,6 +236,11 @@ onEveryBackend(({ shared, fresh }) => {
       () => rdd.reduceByKeyLocally(later),
     ];
     for (const action of actions) await expect(action()).rejects.toThrow('mapAsync');
+    for (const name of ['map', 'mapToPair', 'mapValues', 'filter', 'keyBy', 'groupBy', 'sortBy']) {
+      await expect(rdd[name](later).count()).rejects.toThrow(
+        `given to ${name} returned a promise. For asynchronous work use mapAsync`,
+      );
+    }
   });
 });
 

@@ -5,11 +5,15 @@ import { ReuseGuard } from './reuse-guard.js';
 /** The operators that work one record at a time, with their arguments. */
 export interface Steps {
   map: [f: (record: never) => unknown];
+  mapToPair: Steps['map'];
   filter: [f: (record: never) => unknown];
   flatMap: [f: (record: never) => unknown];
   mapValues: [f: (value: never) => unknown];
   flatMapValues: [f: (value: never) => unknown];
   keyBy: [f: (record: never) => unknown];
+  /** The first steps of these operators, under their names for the sake of errors. */
+  groupBy: Steps['keyBy'];
+  sortBy: Steps['keyBy'];
   keys: [];
   values: [];
   /** Makes `[record, value]`. */
@@ -55,8 +59,21 @@ const each = (operator: string, { t }: Names, items: string, item: string, rest:
      }
    } finally { if (${t}iterator !== null) ${t}iterator.return?.(); }`;
 
-const CODE: Record<StepName, (names: Names, rest: string) => string> = {
-  map: ({ f, x, y }, rest) => `${call('map', y, `${f}(${x})`)} ${rest}`,
+type StepCode = (names: Names, rest: string) => string;
+
+const mapping =
+  (operator: string): StepCode =>
+  ({ f, x, y }, rest) =>
+    `${call(operator, y, `${f}(${x})`)} ${rest}`;
+
+const keying =
+  (operator: string): StepCode =>
+  ({ f, x, y, t }, rest) =>
+    `${call(operator, t, `${f}(${x})`)} const ${y} = [${t}, ${x}]; ${rest}`;
+
+const CODE: Record<StepName, StepCode> = {
+  map: mapping('map'),
+  mapToPair: mapping('mapToPair'),
   filter: ({ f, x, y, t }, rest) =>
     `const ${t} = ${f}(${x}); if (!${t}) continue;
      if (${t} !== true && typeof ${t}.then === 'function') refusePromise('filter', ${t});
@@ -69,8 +86,9 @@ const CODE: Record<StepName, (names: Names, rest: string) => string> = {
     const body = `const ${y} = [${x}[0], ${t}]; ${rest}`;
     return `${pair(x)} ${each('flatMapValues', names, `${f}(${x}[1])`, t, body)}`;
   },
-  keyBy: ({ f, x, y, t }, rest) =>
-    `${call('keyBy', t, `${f}(${x})`)} const ${y} = [${t}, ${x}]; ${rest}`,
+  keyBy: keying('keyBy'),
+  groupBy: keying('groupBy'),
+  sortBy: keying('sortBy'),
   keys: ({ x, y }, rest) => `${pair(x)} const ${y} = ${x}[0]; ${rest}`,
   values: ({ x, y }, rest) => `${pair(x)} const ${y} = ${x}[1]; ${rest}`,
   pairWith: ({ f, x, y }, rest) => `const ${y} = [${x}, ${f}]; ${rest}`,

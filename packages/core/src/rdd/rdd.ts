@@ -111,7 +111,7 @@ export class RDD<out T> implements AsyncIterable<T> {
 
   /** `map` to pairs, under the name that it has in Spark's Java API. */
   mapToPair<K, V>(f: (record: T) => readonly [K, V]): RDD<[K, V]> {
-    return new RDD(steps.step(this.node, 'map', f, 'mapToPair'));
+    return new RDD(steps.step(this.node, 'mapToPair', f));
   }
 
   /** Applies an asynchronous `f` to several records at a time, and keeps their order. */
@@ -141,7 +141,7 @@ export class RDD<out T> implements AsyncIterable<T> {
 
   /** Each key with its records. One key's records must fit in memory. */
   groupBy<K extends Inferred>(keyOf: (record: T) => K, partitions?: Partitions<K>): RDD<[K, T[]]> {
-    const keyed = steps.step(this.node, 'keyBy', keyOf, 'groupBy');
+    const keyed = steps.step(this.node, 'groupBy', keyOf);
     return new RDD(byKey.groupByKey(keyed, 'groupBy', partitions));
   }
 

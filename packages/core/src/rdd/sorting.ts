@@ -26,7 +26,7 @@ export function sortBy(
 ): RddNode {
   const name = 'sortBy';
   checkBoolean(name, 'ascending', ascending);
-  const keyed = step(parent, 'keyBy', checkKeyFunction(name, keyOf), name);
+  const keyed = step(parent, name, checkKeyFunction(name, keyOf));
   return values(sortByKey(keyed, name, [ascending, numPartitions]), name);
 }
 

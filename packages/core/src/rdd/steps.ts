@@ -1,5 +1,6 @@
 import type { Shipped } from '../driver/driver.js';
 import { FiresteelError } from '../errors.js';
+import type { StepName } from '../executor/fused-loop.js';
 import { badArgument, checkInteger, checkOptions } from '../options.js';
 import { derive, operation, type RddNode } from './node.js';
 
@@ -32,12 +33,11 @@ const KEEP_KEYS = new Set(['filter', 'mapValues', 'flatMapValues']);
 /** A step that calls a user's function for each record, and fuses with its neighbours. */
 export function step(
   parent: RddNode,
-  kind: 'map' | 'filter' | 'flatMap' | 'mapValues' | 'flatMapValues' | 'keyBy',
+  name: Exclude<StepName, 'keys' | 'values' | 'pairWith'>,
   f: (record: never) => unknown,
-  name: string = kind,
 ): RddNode {
-  const work = operation(kind, shipFunction(parent, name, f));
-  return derive(parent, name, work, { keepsKeys: KEEP_KEYS.has(kind) });
+  const work = operation(name, shipFunction(parent, name, f));
+  return derive(parent, name, work, { keepsKeys: KEEP_KEYS.has(name) });
 }
 
 export function keys(parent: RddNode, name: string): RddNode {
