@@ -1,6 +1,6 @@
 import type * as Acorn from 'acorn';
 import type { Edit } from './code.js';
-import { sourceOf, syntaxOf, type FunctionSyntax, type Span } from './function-syntax.js';
+import { sourceOf, type FunctionSyntax, type Span } from './function-syntax.js';
 import { propertiesOf, type Property } from './properties.js';
 
 /** A function's or a class's `prototype`. */
@@ -78,21 +78,4 @@ export function addedProperties(properties: Property[], kept: ReadonlySet<unknow
     const parts = 'value' in property ? [property.value] : [property.get, property.set];
     return !parts.filter((part) => parts.length === 1 || part).every(isMade);
   });
-}
-
-/** The first `#name` that each instance of the class has, if any. */
-export function privateMemberOf(constructor: object): string | undefined {
-  const source = sourceOf(constructor);
-  const syntax = source.includes('#') ? syntaxOf(source) : undefined;
-  if (syntax?.form !== 'class') return undefined;
-  for (const member of (syntax.node as Acorn.Class).body.body) {
-    if (
-      member.type !== 'StaticBlock' &&
-      !member.static &&
-      member.key.type === 'PrivateIdentifier'
-    ) {
-      return `#${member.key.name}`;
-    }
-  }
-  return undefined;
 }

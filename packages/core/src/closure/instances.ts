@@ -1,5 +1,5 @@
 import { types } from 'node:util';
-import { privateMemberOf } from './class-body.js';
+import { privateMemberIn } from '../serialization/private-members.js';
 import { sourceOf, syntaxOf, isNative } from './function-syntax.js';
 import { builtinReason, chainOf, constructorOf, privateStateReason } from './hidden-state.js';
 import { scopeOf } from './captured-variables.js';
@@ -44,7 +44,7 @@ function judge(pass: Pass, prototype: object): string | undefined {
   for (const at of base ? chain.slice(0, chain.indexOf(base)) : chain) {
     const constructor = constructorOf(at);
     if (!constructor) continue;
-    const member = privateMemberOf(constructor);
+    const member = privateMemberIn(sourceOf(constructor));
     if (member) return privateStateReason(prototype, `private member ${member}`);
     const weak = weakStateOf(pass, constructor);
     if (weak) return privateStateReason(prototype, `private state in the WeakMap ${weak}`);

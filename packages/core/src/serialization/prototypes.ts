@@ -1,7 +1,6 @@
-import { createRequire } from 'node:module';
-import type * as Acorn from 'acorn';
 import { type Base, baseNamed, BASES, NO_PROTOTYPE, PLAIN, SPARSE } from './bases.js';
 import { isRebuiltMap } from './core-classes.js';
+import { privateMemberIn } from './private-members.js';
 
 /** What a prototype says about storing its objects. */
 export interface Ancestry {
@@ -71,19 +70,6 @@ const COMPILED_PRIVATE =
 
 function hasPrivateMembers(source: string): boolean {
   if (COMPILED_PRIVATE.test(source)) return true;
-  if (!source.startsWith('class') || !/\.\s*#|#[\w$]+\s+in\b/.test(source)) return false;
-  // Only a parser can tell members from text, and those of instances from static ones.
-  const acorn = createRequire(import.meta.url)('acorn') as typeof Acorn;
-  try {
-    const node = acorn.parseExpressionAt(source, 0, {
-      ecmaVersion: 'latest',
-      checkPrivateFields: false,
-      allowImportExportEverywhere: true,
-    }) as Acorn.ClassExpression;
-    return node.body.body.some(
-      (member) => 'key' in member && member.key.type === 'PrivateIdentifier' && !member.static,
-    );
-  } catch {
-    return true;
-  }
+  // A member that nothing reads is no loss.
+  return /\.\s*#|#[\w$]+\s+in\b/.test(source) && privateMemberIn(source) !== undefined;
 }
