@@ -1,5 +1,11 @@
 // Never run. types.test.ts compiles it, and each @ts-expect-error must meet an error.
-import { HashPartitioner, RangePartitioner, type RDD, type SparkContext } from '@firesteel/core';
+import {
+  HashPartitioner,
+  JobError,
+  RangePartitioner,
+  RDD,
+  type SparkContext,
+} from '@firesteel/core';
 
 type Same<A, B> =
   (<X>() => X extends A ? 1 : 2) extends <X>() => X extends B ? 1 : 2 ? true : false;
@@ -112,9 +118,14 @@ export const sums = <K>(rdd: RDD<[K, number]>): RDD<[K, number]> => rdd.reduceBy
 typeOf(words.map(<T>(value: T): T[] => [value])).is<RDD<string[]>>();
 declare const frozen: RDD<readonly [string, number]>;
 typeOf(frozen.reduceByKey(add).join(frozen)).is<RDD<[string, [number, number]]>>();
+void frozen.saveAsSequenceFile('out');
 export const wider: RDD<{ id: number }> = numbers.map((id) => ({ id, extra: true }));
 export const anything: RDD<unknown>[] = [words, counts, sc.emptyRDD()];
 
+// @ts-expect-error: only a context makes RDDs
+new RDD();
+// @ts-expect-error: and their errors
+new JobError('ERR_JOB_FAILED', 'failed');
 // @ts-expect-error: strings are no pairs
 words.reduceByKey((a: string) => a);
 // @ts-expect-error: nor are triples

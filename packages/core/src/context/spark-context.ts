@@ -2,7 +2,6 @@ import { inspect } from 'node:util';
 import { SHIP } from '../closure/parcel.js';
 import type { ActionOptions } from '../driver/action.js';
 import { Driver } from '../driver/driver.js';
-import type { Listener } from '../driver/event-stream.js';
 import { checkSettings, type ContextOptions } from '../driver/settings.js';
 import type { Accumulator, AccumulatorOperations, Broadcast } from '../driver/shared-variables.js';
 import type { StatusTracker } from '../driver/status-tracker.js';
@@ -24,9 +23,10 @@ import { textInput, type TextReadOptions } from '../io/text-input.js';
 import { binaryFilesInput, wholeTextInput, type WholeTextReadOptions } from '../io/whole-files.js';
 import { badArgument } from '../options.js';
 import { applyToPartitions } from '../rdd/actions.js';
-import { nodeOf, RDD, type Inferred } from '../rdd/rdd.js';
+import { nodeOf, nodesOf, rddOf, type Inferred, type RDD } from '../rdd/rdd.js';
 import { union } from '../rdd/sets.js';
 import * as sources from '../rdd/sources.js';
+import type { EngineEvent } from '../scheduler/events.js';
 
 /** The way in: it makes RDDs and shared variables, and owns the executors that compute them. */
 export class SparkContext implements AsyncDisposable {
@@ -56,26 +56,25 @@ export class SparkContext implements AsyncDisposable {
     records: Iterable<T>,
     numSlices = this.defaultParallelism,
   ): RDD<T> {
-    return new RDD(sources.parallelize(this.#driver, records, numSlices));
+    return rddOf(sources.parallelize(this.#driver, records, numSlices));
   }
 
   /** Whole numbers from `start` up to, not including, `end`. With one argument, from 0 up to it. */
   range(start: number, end?: number, step = 1, numSlices = this.defaultParallelism): RDD<number> {
     const [from, to] = end === undefined ? [0, start] : [start, end];
-    return new RDD(sources.range(this.#driver, from, to, step, numSlices));
+    return rddOf(sources.range(this.#driver, from, to, step, numSlices));
   }
 
   /** An RDD with no partitions. */
   emptyRDD<T = never>(): RDD<T> {
-    return new RDD(union(this.#driver, 'emptyRDD', []));
+    return rddOf(union(this.#driver, 'emptyRDD', []));
   }
 
   /** The records of all these RDDs, duplicates included. */
   union<T>(rdds: readonly RDD<T>[]): RDD<T>;
   union<T>(...rdds: RDD<T>[]): RDD<T>;
   union(...rdds: unknown[]): RDD<unknown> {
-    const nodes = rdds.flat().map((rdd) => nodeOf('union', rdd));
-    return new RDD(union(this.#driver, 'union', nodes));
+    return rddOf(union(this.#driver, 'union', nodesOf('union', rdds.flat())));
   }
 
   // Reading
@@ -120,20 +119,17 @@ export class SparkContext implements AsyncDisposable {
     paths: Paths,
     options?: number | CsvReadOptions<Types>,
   ): RDD<CsvRow<Types>> {
-    const { plugins } = this.#driver.settings;
-    return this.#read('csvFile', namedInput(plugins, 'csv', paths, readOptions(options)));
+    return this.#readNamed('csvFile', 'csv', paths, options);
   }
 
   /** The records of JSON Lines, or the elements of each file's one array. */
   jsonFile<T = unknown>(paths: Paths, options?: number | JsonReadOptions): RDD<T> {
-    const { plugins } = this.#driver.settings;
-    return this.#read('jsonFile', namedInput(plugins, 'json', paths, readOptions(options)));
+    return this.#readNamed('jsonFile', 'json', paths, options);
   }
 
   /** What `saveAsObjectFile` wrote. Name the classes of any instances in `classes`. */
   objectFile<T = unknown>(paths: Paths, options?: number | ObjectFileReadOptions): RDD<T> {
-    const { plugins } = this.#driver.settings;
-    return this.#read('objectFile', namedInput(plugins, 'objectfile', paths, readOptions(options)));
+    return this.#readNamed('objectFile', 'objectfile', paths, options);
   }
 
   /** Pairs from Hadoop SequenceFiles, with Writables as native values. */
@@ -141,17 +137,12 @@ export class SparkContext implements AsyncDisposable {
     paths: Paths,
     options?: number | SequenceFileReadOptions,
   ): RDD<[K, V]> {
-    const { plugins } = this.#driver.settings;
-    return this.#read(
-      'sequenceFile',
-      namedInput(plugins, 'sequencefile', paths, readOptions(options)),
-    );
+    return this.#readNamed('sequenceFile', 'sequencefile', paths, options);
   }
 
   /** The records of Avro container files, by each file's schema or by a reader's. */
   avroFile<T = Record<string, unknown>>(paths: Paths, options?: number | AvroReadOptions): RDD<T> {
-    const { plugins } = this.#driver.settings;
-    return this.#read('avroFile', namedInput(plugins, 'avro', paths, readOptions(options)));
+    return this.#readNamed('avroFile', 'avro', paths, options);
   }
 
   /** Rows as objects. Only what `columns` and `filter` ask for is read. */
@@ -159,8 +150,7 @@ export class SparkContext implements AsyncDisposable {
     paths: Paths,
     options?: number | ParquetReadOptions,
   ): RDD<T> {
-    const { plugins } = this.#driver.settings;
-    return this.#read('parquetFile', namedInput(plugins, 'parquet', paths, readOptions(options)));
+    return this.#readNamed('parquetFile', 'parquet', paths, options);
   }
 
   // Storage
@@ -246,7 +236,7 @@ export class SparkContext implements AsyncDisposable {
   }
 
   /** Calls `listener` with each event from now on. Returns a function that stops that. */
-  onEvent(listener: Listener): () => void {
+  onEvent(listener: (event: EngineEvent) => void): () => void {
     return this.#driver.events.subscribe(listener);
   }
 
@@ -264,6 +254,7 @@ export class SparkContext implements AsyncDisposable {
     return this.#driver.groups.run({ group, description }, work);
   }
 
+  /** Cancels the whole action that the job belongs to. */
   cancelJob(jobId: number): void {
     for (const action of this.#driver.actions) {
       if (action.jobIds.has(jobId)) action.cancel(`job ${jobId} was cancelled`);
@@ -308,7 +299,12 @@ export class SparkContext implements AsyncDisposable {
   }
 
   #read<T>(name: string, format: InputFormat<T>): RDD<T> {
-    return new RDD(sources.read(this.#driver, name, format));
+    return rddOf(sources.read(this.#driver, name, format));
+  }
+
+  #readNamed<T>(name: string, format: string, paths: Paths, options?: number | object): RDD<T> {
+    const { plugins } = this.#driver.settings;
+    return this.#read(name, namedInput(plugins, format, paths, readOptions(options)));
   }
 }
 

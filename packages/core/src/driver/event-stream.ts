@@ -1,6 +1,6 @@
 import type { EngineEvent, EventBody } from '../scheduler/events.js';
 
-export type Listener = (event: EngineEvent) => void;
+type Listener = (event: EngineEvent) => void;
 
 /** The wall clock at start, moved on by a clock that never jumps. */
 export const now = (): number => Math.round(performance.timeOrigin + performance.now());

@@ -4,6 +4,13 @@ import type { FailureSite, JobFailure } from '../scheduler/protocol.js';
 import type { ClassTable } from '../serialization/class-table.js';
 import { decodeError } from '../serialization/error-codec.js';
 
+let jobError: (
+  message: string,
+  site: FailureSite,
+  inputFile?: string,
+  options?: ErrorOptions,
+) => JobError;
+
 /** A task failed too often. If a function threw, `cause` is what it threw. */
 export class JobError extends FiresteelError {
   override name = 'JobError';
@@ -14,13 +21,21 @@ export class JobError extends FiresteelError {
   /** The file that the task was reading, if any. */
   readonly inputFile: string | undefined;
 
-  /** @internal */
-  constructor(message: string, site: FailureSite, inputFile?: string, options?: ErrorOptions) {
+  private constructor(
+    message: string,
+    site: FailureSite,
+    inputFile?: string,
+    options?: ErrorOptions,
+  ) {
     super('ERR_JOB_FAILED', message, options);
     this.stageId = site.stageId;
     this.partition = site.partition;
     this.callSite = site.callSite;
     this.inputFile = inputFile;
+  }
+
+  static {
+    jobError = (...args) => new JobError(...args);
   }
 }
 
@@ -29,14 +44,14 @@ export function errorOf(failure: JobFailure, classes: ClassTable, maxResultSize:
   switch (failure.kind) {
     case 'task-failed': {
       const { error, inputFile } = failure.failure;
-      return new JobError(message, failure.site, inputFile, { cause: decodeError(error, classes) });
+      return jobError(message, failure.site, inputFile, { cause: decodeError(error, classes) });
     }
     case 'executor-lost': {
       const { cause } = failure.loss;
-      return new JobError(message, failure.site, undefined, cause === undefined ? {} : { cause });
+      return jobError(message, failure.site, undefined, cause === undefined ? {} : { cause });
     }
     case 'input-lost':
-      return new JobError(message, failure.site);
+      return jobError(message, failure.site);
     case 'result-too-large':
       return resultTooLarge(maxResultSize);
     case 'aborted':

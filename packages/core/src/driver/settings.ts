@@ -22,7 +22,7 @@ export interface ContextOptions {
   /** Runs a second copy of tasks that are far slower than the rest of their stage. */
   speculation?: boolean;
   /**
-   * The most that one action may bring to the driver, as estimated on its heap. The default is
+   * The most that one job may bring to the driver, as estimated on its heap. The default is
    * `'512m'`, or a quarter of the driver's heap if that is less.
    */
   maxResultSize?: string | number;
@@ -30,7 +30,7 @@ export interface ContextOptions {
   checkCacheMutation?: boolean;
 }
 
-export const CONTEXT_OPTION_NAMES: readonly (keyof ContextOptions)[] = [
+const OPTION_NAMES: readonly (keyof ContextOptions)[] = [
   'appName',
   'backend',
   'plugins',
@@ -55,7 +55,7 @@ export interface Settings {
 }
 
 export function checkSettings(options: ContextOptions): Settings {
-  checkOptions('SparkContext', options, CONTEXT_OPTION_NAMES);
+  checkOptions('SparkContext', options, OPTION_NAMES);
   const { backend, plugins = [], defaultParallelism } = options;
   for (const [name, type] of [
     ['appName', 'string'],

@@ -6,8 +6,9 @@ import { Ranking } from '../keys/ranking.js';
 import { ValueMap } from '../keys/value-map.js';
 import { badArgument, checkInteger } from '../options.js';
 import { copyValue } from '../serialization/batch-codec.js';
+import { checkKeyFunction, shipFunction } from './arguments.js';
 import { derive, operation, type Operation, type RddNode } from './node.js';
-import { checkKeyFunction, pairWith, shipFunction, values } from './steps.js';
+import { pairWith, values } from './steps.js';
 
 /** Runs one job on a node, and gives the records of each partition. */
 export async function runJob<T>(

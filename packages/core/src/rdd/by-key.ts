@@ -5,11 +5,12 @@ import { merging, type ShippedAggregator } from '../executor/aggregators.js';
 import type { JoinKind } from '../shuffle/join.js';
 import { precisionFor, sketching } from '../statistics/distinct-sketch.js';
 import { collectAsMap } from './actions.js';
+import { checkFunction } from './arguments.js';
 import { derive, narrow, operation, RddNode, type Operation } from './node.js';
 import type { Partitions } from './partitioner.js';
 import { hashPlacement, samePlacement, shuffle, type Placement } from './placement.js';
 import { checkPartitioner, placerOf, type Placer } from './placer.js';
-import { checkFunction, keys, pairWith } from './steps.js';
+import { keys, pairWith } from './steps.js';
 
 type Wanted = Partitions<never> | undefined;
 type AnyFunction = (...args: never[]) => unknown;

@@ -2,6 +2,7 @@ import { sliceStart } from '../executor/kernels/sources.js';
 import { parentPartitions } from '../executor/plan.js';
 import { checkInteger } from '../options.js';
 import type { Lineage } from '../scheduler/lineage.js';
+import { checkBoolean } from './arguments.js';
 import { narrow, operation, RddNode } from './node.js';
 import { shuffle } from './placement.js';
 
@@ -39,8 +40,9 @@ export function repartition(
   );
 }
 
-/** Joins whole partitions, with no shuffle: those on one host if it can, and else neighbours. */
-export function coalesce(parent: RddNode, limit: number): RddNode {
+/** Without a shuffle it joins whole partitions: those on one host if it can, and else neighbours. */
+export function coalesce(parent: RddNode, limit: number, shuffles: boolean): RddNode {
+  if (checkBoolean('coalesce', 'shuffle', shuffles)) return repartition(parent, 'coalesce', limit);
   checkInteger('numPartitions', limit, 1);
   return new RddNode(parent.driver, 'coalesce', [parent], () => {
     const total = parent.definition.partitionCount;

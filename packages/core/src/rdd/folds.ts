@@ -5,10 +5,10 @@ import { ValueMap } from '../keys/value-map.js';
 import { checkInteger } from '../options.js';
 import { copyValue } from '../serialization/batch-codec.js';
 import { collect, emptyRdd, mapByValue, summarize } from './actions.js';
+import { checkFunction, shipFunction } from './arguments.js';
 import { shipAggregator } from './by-key.js';
 import { repartition } from './coalesce.js';
 import { derive, operation, type Operation, type RddNode } from './node.js';
-import { checkFunction, shipFunction } from './steps.js';
 
 type Merge<T> = (a: T, b: T) => T;
 

@@ -30,6 +30,10 @@ export async function stats(action: Action, node: RddNode): Promise<Stats> {
   return statsOf(parts.reduce(mergeMoments, noMoments()));
 }
 
+export async function statistic(action: Action, node: RddNode, name: keyof Stats): Promise<number> {
+  return (await stats(action, node))[name];
+}
+
 export async function histogram(
   action: Action,
   node: RddNode,

@@ -1,7 +1,7 @@
 import { canonicalEncoding, checkDecodeOptions } from '../io/text/encoding.js';
 import { badArgument, checkOptions } from '../options.js';
+import { checkBoolean } from './arguments.js';
 import { derive, operation, type RddNode } from './node.js';
-import { checkBoolean } from './steps.js';
 
 export interface PipeOptions {
   /** The command's working directory on each executor. */

@@ -1,10 +1,10 @@
 import { FiresteelError } from '../errors.js';
 import { checkInteger } from '../options.js';
+import { checkBoolean } from './arguments.js';
 import type { Partitioner } from './partitioner.js';
 import { rangePlacers } from './placer.js';
 import { rangePlacer } from './range-bounds.js';
 import { nodeOf, type RDD } from './rdd.js';
-import { checkBoolean } from './steps.js';
 
 /**
  * Cuts the keys of an RDD into ordered ranges of about equal size. The first action that needs the

@@ -4,7 +4,6 @@ import { SHIP } from '../closure/parcel.js';
 import type { Action, ActionOptions } from '../driver/action.js';
 import type { PartitionResult, Records } from '../executor/records.js';
 import type { OutputFormat } from '../io/formats.js';
-import { namedOutput } from '../io/named-format.js';
 import type { AvroWriteOptions } from '../io/options/avro.js';
 import type { CsvWriteOptions } from '../io/options/csv.js';
 import type { JsonWriteOptions } from '../io/options/json.js';
@@ -22,7 +21,7 @@ import * as approximate from './approximate.js';
 import * as byKey from './by-key.js';
 import { checkpoint, localCheckpoint } from './checkpoint.js';
 import { coalesce, repartition } from './coalesce.js';
-import { debugString } from './debug-string.js';
+import * as describing from './describing.js';
 import * as folds from './folds.js';
 import { localIterator } from './local-iterator.js';
 import type { RddNode } from './node.js';
@@ -31,7 +30,7 @@ import type { Partitioner, Partitions } from './partitioner.js';
 import { persist } from './persist.js';
 import { pipe, type PipeOptions } from './pipe.js';
 import * as sampling from './sampling.js';
-import { save } from './save.js';
+import { save, saveAs, saveNamed } from './save.js';
 import * as sets from './sets.js';
 import * as sorting from './sorting.js';
 import * as steps from './steps.js';
@@ -51,67 +50,67 @@ type EachArray<Values> = { [Index in keyof Values]: Values[Index][] };
 type EachRdd<Types> = { [Index in keyof Types]: RDD<Types[Index]> };
 type EachRecords<Types> = { [Index in keyof Types]: Records<Types[Index]> };
 
+// The engine's ways into and out of an RDD. The class sets them, so that its node stays private.
+/** @internal */
+export let rddOf: <T>(node: RddNode) => RDD<T>;
+/** @internal */
+export let nodeOf: (operator: string, rdd: unknown) => RddNode;
+
 /**
  * A resilient distributed dataset: records in partitions, with the lineage to compute them again.
  * Transformations are synchronous and start nothing. Actions run jobs and return promises.
  */
 export class RDD<out T> implements AsyncIterable<T> {
-  /** @internal */
-  readonly node: RddNode;
+  readonly #node: RddNode;
   #named = false;
 
-  /** @internal */
-  constructor(node: RddNode) {
-    this.node = node;
+  private constructor(node: RddNode) {
+    this.#node = node;
   }
 
   /** Unique in its context. */
   get id(): number {
-    return this.node.id;
+    return this.#node.id;
   }
 
   /** What `setName` gave it. */
   get name(): string | undefined {
-    return this.#named ? this.node.name : undefined;
+    return this.#named ? this.#node.name : undefined;
   }
 
   /** Names it in errors, events and `toDebugString`. */
   setName(name: string): this {
     if (typeof name !== 'string') throw badArgument('The name of an RDD', 'a string', name);
-    this.node.name = name;
+    this.#node.name = name;
     this.#named = true;
     return this;
   }
 
   /** Finding it out may list files or sample keys. */
   getNumPartitions(options?: ActionOptions): Promise<number> {
-    return this.describe('getNumPartitions', options, (node) => node.definition.partitionCount);
+    return this.#act('getNumPartitions', options, describing.partitionCount);
   }
 
   /** How its keys are placed, if that is known. Pass it on to place another RDD's keys alike. */
   getPartitioner(options?: ActionOptions): Promise<Partitioner | undefined> {
-    return this.describe(
-      'getPartitioner',
-      options,
-      (node) => node.definition.placement?.partitioner,
-    );
+    return this.#act('getPartitioner', options, describing.partitioner);
   }
 
   /** Its lineage, with each shuffle marked. */
   toDebugString(options?: ActionOptions): Promise<string> {
-    return this.describe('toDebugString', options, debugString);
+    return this.#act('toDebugString', options, describing.debugString);
   }
 
   // Transformations of records
 
   /** Applies `f` to each record. */
   map<U extends Inferred>(f: (record: T) => U): RDD<U> {
-    return new RDD(steps.step(this.node, 'map', f));
+    return new RDD(steps.step(this.#node, 'map', f));
   }
 
   /** `map` to pairs, under the name that it has in Spark's Java API. */
   mapToPair<K, V>(f: (record: T) => readonly [K, V]): RDD<[K, V]> {
-    return new RDD(steps.step(this.node, 'mapToPair', f));
+    return new RDD(steps.step(this.#node, 'mapToPair', f));
   }
 
   /** Applies an asynchronous `f` to several records at a time, and keeps their order. */
@@ -119,60 +118,60 @@ export class RDD<out T> implements AsyncIterable<T> {
     f: (record: T) => PromiseLike<U> | U,
     options: steps.MapAsyncOptions = {},
   ): RDD<U> {
-    return new RDD(steps.mapAsync(this.node, f, options));
+    return new RDD(steps.mapAsync(this.#node, f, options));
   }
 
   /** Applies `f` to each record, and flattens what it returns. */
   flatMap<U extends Inferred>(f: (record: T) => Iterable<U>): RDD<U> {
-    return new RDD(steps.step(this.node, 'flatMap', f));
+    return new RDD(steps.step(this.#node, 'flatMap', f));
   }
 
   /** Keeps the records for which `f` is truthy. */
   filter<U extends T>(f: (record: T) => record is U): RDD<U>;
   filter(f: (record: T) => unknown): RDD<T>;
   filter(f: (record: T) => unknown): RDD<T> {
-    return new RDD(steps.step(this.node, 'filter', f));
+    return new RDD(steps.step(this.#node, 'filter', f));
   }
 
   /** Pairs each record with its key, as `[key, record]`. */
   keyBy<K extends Inferred>(keyOf: (record: T) => K): RDD<[K, T]> {
-    return new RDD(steps.step(this.node, 'keyBy', keyOf));
+    return new RDD(steps.step(this.#node, 'keyBy', keyOf));
   }
 
   /** Each key with its records. One key's records must fit in memory. */
   groupBy<K extends Inferred>(keyOf: (record: T) => K, partitions?: Partitions<K>): RDD<[K, T[]]> {
-    const keyed = steps.step(this.node, 'groupBy', keyOf);
+    const keyed = steps.step(this.#node, 'groupBy', keyOf);
     return new RDD(byKey.groupByKey(keyed, 'groupBy', partitions));
   }
 
   /** Sorts all records by a key. Records with equal keys keep their order. */
   sortBy(keyOf: (record: T) => unknown, ascending = true, numPartitions?: number): RDD<T> {
-    return new RDD(sorting.sortBy(this.node, keyOf, ascending, numPartitions));
+    return new RDD(sorting.sortBy(this.#node, keyOf, ascending, numPartitions));
   }
 
   /** One of each set of records that are equal by value. */
   distinct(partitions?: Partitions<T>): RDD<T> {
-    return new RDD(sets.distinct(this.node, partitions));
+    return new RDD(sets.distinct(this.#node, partitions));
   }
 
   /** Picks each record with this probability or, with replacement, so many times on average. */
   sample(withReplacement: boolean, fraction: number, seed?: number): RDD<T> {
-    return new RDD(sampling.sample(this.node, withReplacement, fraction, seed));
+    return new RDD(sampling.sample(this.#node, withReplacement, fraction, seed));
   }
 
   /** Puts each record in exactly one of several RDDs, with chances in the ratio of the weights. */
   randomSplit(weights: readonly number[], seed?: number): RDD<T>[] {
-    return sampling.randomSplit(this.node, weights, seed).map((node) => new RDD(node));
+    return sampling.randomSplit(this.#node, weights, seed).map((node) => new RDD(node));
   }
 
   /** Pairs each record with its position. The first action runs a job to count the partitions. */
   zipWithIndex(): RDD<[T, number]> {
-    return new RDD(zipping.zipWithIndex(this.node));
+    return new RDD(zipping.zipWithIndex(this.#node));
   }
 
   /** Pairs the records of partition k of n with k, n + k, 2n + k and so on. It needs no job. */
   zipWithUniqueId(): RDD<[T, number]> {
-    return new RDD(zipping.zipWithUniqueId(this.node));
+    return new RDD(zipping.zipWithUniqueId(this.#node));
   }
 
   // Transformations of partitions
@@ -182,7 +181,7 @@ export class RDD<out T> implements AsyncIterable<T> {
     f: (records: Records<T>) => PartitionResult<U>,
     preservesPartitioning = false,
   ): RDD<U> {
-    return new RDD(steps.mapPartitions(this.node, 'mapPartitions', f, preservesPartitioning));
+    return new RDD(steps.mapPartitions(this.#node, 'mapPartitions', f, preservesPartitioning));
   }
 
   /** Like `mapPartitions`, with the partition's index. */
@@ -191,24 +190,22 @@ export class RDD<out T> implements AsyncIterable<T> {
     preservesPartitioning = false,
   ): RDD<U> {
     const name = 'mapPartitionsWithIndex';
-    return new RDD(steps.mapPartitions(this.node, name, f, preservesPartitioning));
+    return new RDD(steps.mapPartitions(this.#node, name, f, preservesPartitioning));
   }
 
   /** Each partition as one array. */
   glom(): RDD<T[]> {
-    return new RDD(steps.glom(this.node));
+    return new RDD(steps.glom(this.#node));
   }
 
   /** Joins partitions until there are no more than this. With `shuffle` it is `repartition`. */
   coalesce(numPartitions: number, shuffle = false): RDD<T> {
-    return steps.checkBoolean('coalesce', 'shuffle', shuffle)
-      ? new RDD(repartition(this.node, 'coalesce', numPartitions))
-      : new RDD(coalesce(this.node, numPartitions));
+    return new RDD(coalesce(this.#node, numPartitions, shuffle));
   }
 
   /** Shuffles the records evenly into exactly this many partitions. */
   repartition(numPartitions: number): RDD<T> {
-    return new RDD(repartition(this.node, 'repartition', numPartitions));
+    return new RDD(repartition(this.#node, 'repartition', numPartitions));
   }
 
   /**
@@ -220,34 +217,34 @@ export class RDD<out T> implements AsyncIterable<T> {
     env: Readonly<Record<string, string>> = {},
     options: PipeOptions = {},
   ): RDD<string> {
-    return new RDD(pipe(this.node, command, env, options));
+    return new RDD(pipe(this.#node, command, env, options));
   }
 
   // Transformations of several RDDs
 
   /** The records of both, duplicates included. */
   union<U>(other: RDD<U>): RDD<T | U> {
-    return new RDD(sets.union(this.node.driver, 'union', this.with('union', [other])));
+    return new RDD(sets.union(this.#node.driver, 'union', nodesOf('union', [this, other])));
   }
 
   /** The records that are in both, without duplicates. */
   intersection(other: RDD<T>, partitions?: Partitions<T>): RDD<T> {
-    return new RDD(sets.intersection(this.with('intersection', [other]), partitions));
+    return new RDD(sets.intersection(nodesOf('intersection', [this, other]), partitions));
   }
 
   /** The records that are not in `other`, duplicates included. */
   subtract(other: RDD<T>, partitions?: Partitions<T>): RDD<T> {
-    return new RDD(sets.subtract(this.with('subtract', [other]), partitions));
+    return new RDD(sets.subtract(nodesOf('subtract', [this, other]), partitions));
   }
 
   /** Each record paired with every record of `other`. */
   cartesian<U>(other: RDD<U>): RDD<[T, U]> {
-    return new RDD(sets.cartesian(this.node, nodeOf('cartesian', other)));
+    return new RDD(sets.cartesian(this.#node, nodeOf('cartesian', other)));
   }
 
   /** Pairs records by position. Both need as many partitions, and as many records in each. */
   zip<U>(other: RDD<U>): RDD<[T, U]> {
-    return new RDD(zipping.zip(this.with('zip', [other])));
+    return new RDD(zipping.zip(nodesOf('zip', [this, other])));
   }
 
   /** Applies `f` to the same partition of this RDD and of others that have as many. */
@@ -263,23 +260,25 @@ export class RDD<out T> implements AsyncIterable<T> {
     preservesPartitioning?: boolean,
   ): RDD<U>;
   zipPartitions(...args: unknown[]): RDD<unknown> {
-    const [nodes, [f, preservesPartitioning]] = this.withLeading('zipPartitions', args, 2);
+    const [nodes, [f, preservesPartitioning]] = splitArguments('zipPartitions', [this, ...args], 2);
     return new RDD(zipping.zipPartitions(nodes, f, preservesPartitioning));
   }
 
   // Transformations of pairs
 
+  /** The key of each pair. */
   keys<K>(this: Pairs<K, unknown>): RDD<K> {
-    return new RDD(steps.keys(this.node, 'keys'));
+    return new RDD(steps.keys(this.#node, 'keys'));
   }
 
+  /** The value of each pair. */
   values<V>(this: Pairs<unknown, V>): RDD<V> {
-    return new RDD(steps.values(this.node, 'values'));
+    return new RDD(steps.values(this.#node, 'values'));
   }
 
   /** Applies `f` to each value. Unlike `map`, it keeps the partitioner. */
   mapValues<K, V, U extends Inferred>(this: Pairs<K, V>, f: (value: V) => U): RDD<[K, U]> {
-    return new RDD(steps.step(this.node, 'mapValues', f));
+    return new RDD(steps.step(this.#node, 'mapValues', f));
   }
 
   /** Pairs each key with all that `f` makes of its value. It keeps the partitioner. */
@@ -287,7 +286,7 @@ export class RDD<out T> implements AsyncIterable<T> {
     this: Pairs<K, V>,
     f: (value: V) => Iterable<U>,
   ): RDD<[K, U]> {
-    return new RDD(steps.step(this.node, 'flatMapValues', f));
+    return new RDD(steps.step(this.#node, 'flatMapValues', f));
   }
 
   /** Merges each key's values with an associative function. */
@@ -296,7 +295,7 @@ export class RDD<out T> implements AsyncIterable<T> {
     f: (a: V, b: V) => Merged<V>,
     partitions?: Partitions<K>,
   ): RDD<[K, V]> {
-    return new RDD(byKey.combineByKey(this.node, 'reduceByKey', { add: f, merge: f }, partitions));
+    return new RDD(byKey.combineByKey(this.#node, 'reduceByKey', { add: f, merge: f }, partitions));
   }
 
   /** Like `reduceByKey`, starting from a copy of `zero` for each key in each partition. */
@@ -307,7 +306,7 @@ export class RDD<out T> implements AsyncIterable<T> {
     partitions?: Partitions<K>,
   ): RDD<[K, V]> {
     const functions = { start: { zero }, add: f, merge: f };
-    return new RDD(byKey.combineByKey(this.node, 'foldByKey', functions, partitions));
+    return new RDD(byKey.combineByKey(this.#node, 'foldByKey', functions, partitions));
   }
 
   /** Like `foldByKey`, to another type. Both functions may change and return their first argument. */
@@ -319,7 +318,7 @@ export class RDD<out T> implements AsyncIterable<T> {
     partitions?: Partitions<K>,
   ): RDD<[K, U]> {
     const functions = { start: { zero }, add: seqOp, merge: combOp };
-    return new RDD(byKey.combineByKey(this.node, 'aggregateByKey', functions, partitions));
+    return new RDD(byKey.combineByKey(this.#node, 'aggregateByKey', functions, partitions));
   }
 
   /** Like `aggregateByKey`, starting from what `createCombiner` makes of a key's first value. */
@@ -331,12 +330,12 @@ export class RDD<out T> implements AsyncIterable<T> {
     partitions?: Partitions<K>,
   ): RDD<[K, C]> {
     const functions = { start: { create: createCombiner }, add: mergeValue, merge: mergeCombiners };
-    return new RDD(byKey.combineByKey(this.node, 'combineByKey', functions, partitions));
+    return new RDD(byKey.combineByKey(this.#node, 'combineByKey', functions, partitions));
   }
 
   /** Each key with its values. One key's values must fit in memory. */
   groupByKey<K, V>(this: Pairs<K, V>, partitions?: Partitions<K>): RDD<[K, V[]]> {
-    return new RDD(byKey.groupByKey(this.node, 'groupByKey', partitions));
+    return new RDD(byKey.groupByKey(this.#node, 'groupByKey', partitions));
   }
 
   /** Estimates how many distinct values each key has, with this relative standard deviation. */
@@ -345,12 +344,12 @@ export class RDD<out T> implements AsyncIterable<T> {
     relativeSD = 0.05,
     partitions?: Partitions<K>,
   ): RDD<[K, number]> {
-    return new RDD(byKey.countApproxDistinctByKey(this.node, relativeSD, partitions));
+    return new RDD(byKey.countApproxDistinctByKey(this.#node, relativeSD, partitions));
   }
 
   /** Moves each pair to its key's partition. */
   partitionBy<K, V>(this: Pairs<K, V>, partitions: Partitions<K>): RDD<[K, V]> {
-    return new RDD(byKey.partitionBy(this.node, partitions));
+    return new RDD(byKey.partitionBy(this.#node, partitions));
   }
 
   /** Like `partitionBy`, and sorts each partition by key on the way. */
@@ -359,7 +358,7 @@ export class RDD<out T> implements AsyncIterable<T> {
     partitions: Partitions<K>,
     compare?: (a: K, b: K) => number,
   ): RDD<[K, V]> {
-    return new RDD(sorting.sortWithinPartitions(this.node, partitions, compare));
+    return new RDD(sorting.sortWithinPartitions(this.#node, partitions, compare));
   }
 
   /** Sorts all pairs by key, stably. The first action runs a job to sample the keys. */
@@ -371,12 +370,12 @@ export class RDD<out T> implements AsyncIterable<T> {
     numPartitions?: number,
   ): RDD<[K, V]>;
   sortByKey(...args: unknown[]): RDD<unknown> {
-    return new RDD(sorting.sortByKey(this.node, 'sortByKey', args));
+    return new RDD(sorting.sortByKey(this.#node, 'sortByKey', args));
   }
 
   /** The pairs with keys from `lower` to `upper`, inclusive. After a sort it skips other partitions. */
   filterByRange<K, V>(this: Pairs<K, V>, lower: K, upper: K): RDD<[K, V]> {
-    return new RDD(sorting.filterByRange(this.node, lower, upper));
+    return new RDD(sorting.filterByRange(this.#node, lower, upper));
   }
 
   /** Like `sample`, with a fraction for each key. */
@@ -386,7 +385,7 @@ export class RDD<out T> implements AsyncIterable<T> {
     fractions: sampling.Fractions<NoInfer<K>>,
     seed?: number,
   ): RDD<[K, V]> {
-    return new RDD(sampling.sampleByKey(this.node, withReplacement, fractions, seed));
+    return new RDD(sampling.sampleByKey(this.#node, withReplacement, fractions, seed));
   }
 
   /** Picks exactly ceil(fraction × count) of each key's pairs, at the cost of a job to count them. */
@@ -396,7 +395,7 @@ export class RDD<out T> implements AsyncIterable<T> {
     fractions: sampling.Fractions<NoInfer<K>>,
     seed?: number,
   ): RDD<[K, V]> {
-    return new RDD(sampling.sampleByKeyExact(this.node, withReplacement, fractions, seed));
+    return new RDD(sampling.sampleByKeyExact(this.#node, withReplacement, fractions, seed));
   }
 
   // Joins
@@ -407,7 +406,7 @@ export class RDD<out T> implements AsyncIterable<T> {
     other: Pairs<K, W>,
     partitions?: Partitions<K>,
   ): RDD<[K, [V, W]]> {
-    return this.joined('join', 'inner', other, partitions);
+    return this.#join('join', 'inner', other, partitions);
   }
 
   /** Like `join`, and pairs with no match in `other` are kept, with `undefined`. */
@@ -416,7 +415,7 @@ export class RDD<out T> implements AsyncIterable<T> {
     other: Pairs<K, W>,
     partitions?: Partitions<K>,
   ): RDD<[K, [V, W | undefined]]> {
-    return this.joined('leftOuterJoin', 'left', other, partitions);
+    return this.#join('leftOuterJoin', 'left', other, partitions);
   }
 
   /** Like `join`, and pairs of `other` with no match here are kept, with `undefined`. */
@@ -425,7 +424,7 @@ export class RDD<out T> implements AsyncIterable<T> {
     other: Pairs<K, W>,
     partitions?: Partitions<K>,
   ): RDD<[K, [V | undefined, W]]> {
-    return this.joined('rightOuterJoin', 'right', other, partitions);
+    return this.#join('rightOuterJoin', 'right', other, partitions);
   }
 
   /** Like `join`, and pairs of either side with no match are kept, with `undefined`. */
@@ -434,7 +433,7 @@ export class RDD<out T> implements AsyncIterable<T> {
     other: Pairs<K, W>,
     partitions?: Partitions<K>,
   ): RDD<[K, [V | undefined, W | undefined]]> {
-    return this.joined('fullOuterJoin', 'full', other, partitions);
+    return this.#join('fullOuterJoin', 'full', other, partitions);
   }
 
   /** Each key with an array of its values here, and one from each of the others. */
@@ -447,7 +446,7 @@ export class RDD<out T> implements AsyncIterable<T> {
     ...args: [...others: EachPairs<NoInfer<K>, Others>, partitions: Partitions<K> | undefined]
   ): RDD<[K, [V[], ...EachArray<Others>]]>;
   cogroup(...args: unknown[]): RDD<unknown> {
-    const [nodes, [partitions]] = this.withLeading('cogroup', args, 1);
+    const [nodes, [partitions]] = splitArguments('cogroup', [this, ...args], 1);
     return new RDD(byKey.cogroup(nodes, 'cogroup', partitions as Partitions | undefined));
   }
 
@@ -466,14 +465,14 @@ export class RDD<out T> implements AsyncIterable<T> {
     partitions?: Partitions<K>,
   ): RDD<[K, V]> {
     const name = 'subtractByKey';
-    return new RDD(byKey.subtractByKey(this.node, nodeOf(name, other), name, partitions));
+    return new RDD(byKey.subtractByKey(this.#node, nodeOf(name, other), name, partitions));
   }
 
   // Storage
 
   /** Keeps each partition once an action has computed it. */
   persist(level: StorageLevel = StorageLevel.MEMORY_ONLY): this {
-    persist(this.node, level, this);
+    persist(this.#node, level, this);
     return this;
   }
 
@@ -484,46 +483,47 @@ export class RDD<out T> implements AsyncIterable<T> {
 
   /** Frees its stored partitions, and stores no more. */
   unpersist(): this {
-    this.node.unpersist();
+    this.#node.unpersist();
     return this;
   }
 
+  /** `StorageLevel.NONE` unless it is persisted. */
   getStorageLevel(): StorageLevel {
-    return this.node.level ?? StorageLevel.NONE;
+    return this.#node.level ?? StorageLevel.NONE;
   }
 
   /** Has the next action that uses it save it under the checkpoint directory, and cut its lineage. */
   checkpoint(): this {
-    checkpoint(this.node);
+    checkpoint(this.#node);
     return this;
   }
 
   /** Like `checkpoint`, in executors' memory and disks: faster, but lost with an executor. */
   localCheckpoint(): this {
-    localCheckpoint(this.node, this);
+    localCheckpoint(this.#node, this);
     return this;
   }
 
   /** Whether its lineage has been cut, by either kind of checkpoint. */
   isCheckpointed(): boolean {
-    return this.node.checkpoint !== undefined && !this.node.checkpoint.cut;
+    return this.#node.checkpoint !== undefined && !this.#node.checkpoint.cut;
   }
 
   /** The directory of its checkpoint, once that is written. `sc.checkpointFile` opens it. */
   getCheckpointFile(): string | undefined {
-    return this.node.checkpoint?.directory;
+    return this.#node.checkpoint?.directory;
   }
 
   // Actions that fetch records
 
   /** Brings every record to the driver, up to `maxResultSize`. */
   collect(options?: ActionOptions): Promise<T[]> {
-    return this.act('collect', options, actions.collect<T>);
+    return this.#act('collect', options, actions.collect<T>);
   }
 
   /** Brings the records to the driver one partition at a time, each with a job of its own. */
   toLocalIterator(options?: ActionOptions): AsyncIterableIterator<T> {
-    return localIterator(this.node, options);
+    return localIterator(this.#node, options);
   }
 
   [Symbol.asyncIterator](): AsyncIterableIterator<T> {
@@ -532,17 +532,17 @@ export class RDD<out T> implements AsyncIterable<T> {
 
   /** The first records. It reads as few partitions as it can. */
   take(count: number, options?: ActionOptions): Promise<T[]> {
-    return this.act('take', options, actions.take<T>, count);
+    return this.#act('take', options, actions.take<T>, count);
   }
 
   /** It fails on an empty RDD. */
   first(options?: ActionOptions): Promise<T> {
-    return this.act('first', options, actions.first<T>);
+    return this.#act('first', options, actions.first<T>);
   }
 
   /** The largest records, or those with the largest keys, in descending order. */
   top(count: number, keyOf?: (record: T) => unknown, options?: ActionOptions): Promise<T[]> {
-    return this.act('top', options, actions.rank<T>, count, true, keyOf);
+    return this.#act('top', options, actions.rank<T>, count, true, keyOf);
   }
 
   /** The smallest records, or those with the smallest keys, in ascending order. */
@@ -551,17 +551,17 @@ export class RDD<out T> implements AsyncIterable<T> {
     keyOf?: (record: T) => unknown,
     options?: ActionOptions,
   ): Promise<T[]> {
-    return this.act('takeOrdered', options, actions.rank<T>, count, false, keyOf);
+    return this.#act('takeOrdered', options, actions.rank<T>, count, false, keyOf);
   }
 
   /** The first record with the smallest key. It fails on an empty RDD. */
   min(keyOf?: (record: T) => unknown, options?: ActionOptions): Promise<T> {
-    return this.act('min', options, actions.extreme<T>, false, keyOf);
+    return this.#act('min', options, actions.extreme<T>, false, keyOf);
   }
 
   /** The first record with the largest key. It fails on an empty RDD. */
   max(keyOf?: (record: T) => unknown, options?: ActionOptions): Promise<T> {
-    return this.act('max', options, actions.extreme<T>, true, keyOf);
+    return this.#act('max', options, actions.extreme<T>, true, keyOf);
   }
 
   /** So many random records, in random order. Without replacement, at most all of them. */
@@ -571,17 +571,19 @@ export class RDD<out T> implements AsyncIterable<T> {
     seed?: number,
     options?: ActionOptions,
   ): Promise<T[]> {
-    return this.act('takeSample', options, sampling.takeSample<T>, withReplacement, count, seed);
+    return this.#act('takeSample', options, sampling.takeSample<T>, withReplacement, count, seed);
   }
 
   // Actions that merge records
 
+  /** The number of records. */
   count(options?: ActionOptions): Promise<number> {
-    return this.act('count', options, actions.count);
+    return this.#act('count', options, actions.count);
   }
 
+  /** It stops at the first record, and fetches none. */
   isEmpty(options?: ActionOptions): Promise<boolean> {
-    return this.act('isEmpty', options, actions.isEmpty);
+    return this.#act('isEmpty', options, actions.isEmpty);
   }
 
   /** Merges all records with an associative function. It fails on an empty RDD. */
@@ -589,12 +591,12 @@ export class RDD<out T> implements AsyncIterable<T> {
   /** For records of a literal type, as after `map((x) => (x ? 1 : 0))`. */
   reduce(this: RDD<number>, f: (a: T, b: T) => number, options?: ActionOptions): Promise<number>;
   reduce(f: (a: T, b: T) => unknown, options?: ActionOptions): Promise<unknown> {
-    return this.act('reduce', options, folds.reduce<T>, f as (a: T, b: T) => T, 1);
+    return this.#act('reduce', options, folds.reduce<T>, f as (a: T, b: T) => T, 1);
   }
 
   /** Like `reduce`, starting from a copy of `zero` in each partition and once more on the driver. */
   fold(zero: T, f: (a: T, b: T) => T, options?: ActionOptions): Promise<T> {
-    return this.act('fold', options, folds.aggregate<T, T>, zero, f, f);
+    return this.#act('fold', options, folds.aggregate<T, T>, zero, f, f);
   }
 
   /** Like `fold`, to another type. Both functions may change and return their first argument. */
@@ -604,12 +606,12 @@ export class RDD<out T> implements AsyncIterable<T> {
     combOp: (a: U, b: U) => Merged<U>,
     options?: ActionOptions,
   ): Promise<U> {
-    return this.act('aggregate', options, folds.aggregate<T, U>, zero, seqOp, combOp);
+    return this.#act('aggregate', options, folds.aggregate<T, U>, zero, seqOp, combOp);
   }
 
   /** Like `reduce`, but executors merge the partitions' results in up to `depth` levels. */
   treeReduce(f: (a: T, b: T) => T, depth = 2, options?: ActionOptions): Promise<T> {
-    return this.act('treeReduce', options, folds.reduce<T>, f, depth);
+    return this.#act('treeReduce', options, folds.reduce<T>, f, depth);
   }
 
   /** Like `aggregate`, but executors merge the partitions' results in up to `depth` levels. */
@@ -620,7 +622,7 @@ export class RDD<out T> implements AsyncIterable<T> {
     depth = 2,
     options?: ActionOptions,
   ): Promise<U> {
-    return this.act(
+    return this.#act(
       'treeAggregate',
       options,
       folds.treeAggregate<T, U>,
@@ -633,40 +635,41 @@ export class RDD<out T> implements AsyncIterable<T> {
 
   /** How often each record occurs, in a `Map` whose keys are equal by value. */
   countByValue(options?: ActionOptions): Promise<Map<T, number>> {
-    return this.act('countByValue', options, byKey.countByValue<T>);
+    return this.#act('countByValue', options, byKey.countByValue<T>);
   }
 
   /** Estimates the number of distinct records, with this relative standard deviation. */
   countApproxDistinct(relativeSD = 0.05, options?: ActionOptions): Promise<number> {
-    return this.act('countApproxDistinct', options, numbers.countApproxDistinct, relativeSD);
+    return this.#act('countApproxDistinct', options, numbers.countApproxDistinct, relativeSD);
   }
 
   /** The count, or an estimate from the partitions that finish in `timeout` milliseconds. */
   countApprox(timeout: number, confidence = 0.95, options?: ActionOptions): Promise<Estimate> {
-    return this.act('countApprox', options, approximate.countApprox, timeout, confidence);
+    return this.#act('countApprox', options, approximate.countApprox, timeout, confidence);
   }
 
   // Actions for their effects
 
   /** Calls `f` with each record, on the executors, and awaits what it returns. */
   foreach(f: (record: T) => unknown, options?: ActionOptions): Promise<void> {
-    return this.act('foreach', options, actions.foreach, f);
+    return this.#act('foreach', options, actions.foreach, f);
   }
 
   /** Calls `f` with each partition, on the executors, and awaits what it returns. */
   foreachPartition(f: (records: Records<T>) => unknown, options?: ActionOptions): Promise<void> {
-    return this.act('foreachPartition', options, actions.foreachPartition, f);
+    return this.#act('foreachPartition', options, actions.foreachPartition, f);
   }
 
   // Actions on pairs. In their maps, keys are equal by value.
 
   /** Of a key's values the last is kept. */
   collectAsMap<K, V>(this: Pairs<K, V>, options?: ActionOptions): Promise<Map<K, V>> {
-    return this.act('collectAsMap', options, actions.collectAsMap<K, V>);
+    return this.#act('collectAsMap', options, actions.collectAsMap<K, V>);
   }
 
+  /** How many pairs each key has. */
   countByKey<K>(this: Pairs<K, unknown>, options?: ActionOptions): Promise<Map<K, number>> {
-    return this.act('countByKey', options, byKey.countByKey<K>);
+    return this.#act('countByKey', options, byKey.countByKey<K>);
   }
 
   /** Like `reduceByKey` with no shuffle: the driver merges the partitions' results. */
@@ -675,48 +678,49 @@ export class RDD<out T> implements AsyncIterable<T> {
     f: (a: V, b: V) => Merged<V>,
     options?: ActionOptions,
   ): Promise<Map<K, V>> {
-    return this.act('reduceByKeyLocally', options, folds.reduceByKeyLocally<K, V>, f);
+    return this.#act('reduceByKeyLocally', options, folds.reduceByKeyLocally<K, V>, f);
   }
 
   /** A key's values. With a partitioner it reads one partition. */
   lookup<K, V>(this: Pairs<K, V>, key: NoInfer<K>, options?: ActionOptions): Promise<V[]> {
-    return this.act('lookup', options, actions.lookup<V>, key);
+    return this.#act('lookup', options, actions.lookup<V>, key);
   }
 
   // Actions on numbers
 
+  /** It is 0 for an empty RDD. */
   sum(this: RDD<number>, options?: ActionOptions): Promise<number> {
-    return this.act('sum', options, numbers.sum);
+    return this.#act('sum', options, numbers.sum);
   }
 
   /** The count, sum, mean, least, greatest and both kinds of variance, in one pass. */
   stats(this: RDD<number>, options?: ActionOptions): Promise<Stats> {
-    return this.act('stats', options, numbers.stats);
+    return this.#act('stats', options, numbers.stats);
   }
 
   /** It is 0 for an empty RDD, as in Spark. */
   mean(this: RDD<number>, options?: ActionOptions): Promise<number> {
-    return this.statistic('mean', options);
+    return this.#act('mean', options, numbers.statistic, 'mean');
   }
 
   /** Divides by the count. */
   variance(this: RDD<number>, options?: ActionOptions): Promise<number> {
-    return this.statistic('variance', options);
+    return this.#act('variance', options, numbers.statistic, 'variance');
   }
 
   /** The square root of `variance`. */
   stdev(this: RDD<number>, options?: ActionOptions): Promise<number> {
-    return this.statistic('stdev', options);
+    return this.#act('stdev', options, numbers.statistic, 'stdev');
   }
 
   /** Divides by one less than the count. */
   sampleVariance(this: RDD<number>, options?: ActionOptions): Promise<number> {
-    return this.statistic('sampleVariance', options);
+    return this.#act('sampleVariance', options, numbers.statistic, 'sampleVariance');
   }
 
   /** The square root of `sampleVariance`. */
   sampleStdev(this: RDD<number>, options?: ActionOptions): Promise<number> {
-    return this.statistic('sampleStdev', options);
+    return this.#act('sampleStdev', options, numbers.statistic, 'sampleStdev');
   }
 
   /** Counts the numbers in even buckets from the least to the greatest. Only the last is closed. */
@@ -732,7 +736,7 @@ export class RDD<out T> implements AsyncIterable<T> {
     options?: ActionOptions,
   ): Promise<number[]>;
   histogram(buckets: number | readonly number[], options?: ActionOptions): Promise<unknown> {
-    return this.act('histogram', options, numbers.histogram, buckets);
+    return this.#act('histogram', options, numbers.histogram, buckets);
   }
 
   /** The sum, or an estimate from the partitions that finish in `timeout` milliseconds. */
@@ -742,7 +746,7 @@ export class RDD<out T> implements AsyncIterable<T> {
     confidence = 0.95,
     options?: ActionOptions,
   ): Promise<Estimate> {
-    return this.act('sumApprox', options, approximate.numberApprox, 'sum', timeout, confidence);
+    return this.#act('sumApprox', options, approximate.numberApprox, 'sum', timeout, confidence);
   }
 
   /** The mean, or an estimate from the partitions that finish in `timeout` milliseconds. */
@@ -752,58 +756,58 @@ export class RDD<out T> implements AsyncIterable<T> {
     confidence = 0.95,
     options?: ActionOptions,
   ): Promise<Estimate> {
-    return this.act('meanApprox', options, approximate.numberApprox, 'mean', timeout, confidence);
+    return this.#act('meanApprox', options, approximate.numberApprox, 'mean', timeout, confidence);
   }
 
   // Saving
 
   /** Writes every partition through a format. */
   write(format: OutputFormat<T>, options?: ActionOptions): Promise<void> {
-    return this.act('write', options, (action, node) => save(action, node, format));
+    return this.#act('write', options, save<T>, format);
   }
 
   /** Writes one line for each record: strings as they are, and the rest as JSON. */
   saveAsTextFile(path: string, options?: TextWriteOptions & ActionOptions): Promise<void> {
-    return this.saveAs('saveAsTextFile', options, (rest) => textOutput(path, rest));
+    return saveAs(this.#node, 'saveAsTextFile', textOutput, path, options);
   }
 
   /** Writes a row for each record, which is an object or an array. */
   saveAsCsvFile(path: string, options?: CsvWriteOptions & ActionOptions): Promise<void> {
-    return this.saveNamed('saveAsCsvFile', 'csv', path, options);
+    return saveNamed(this.#node, 'saveAsCsvFile', 'csv', path, options);
   }
 
   /** Writes JSON Lines, or one array in each part. */
   saveAsJsonFile(path: string, options?: JsonWriteOptions & ActionOptions): Promise<void> {
-    return this.saveNamed('saveAsJsonFile', 'json', path, options);
+    return saveNamed(this.#node, 'saveAsJsonFile', 'json', path, options);
   }
 
   /** Writes any records exactly, for `objectFile` to read. */
   saveAsObjectFile(path: string, options?: ObjectFileWriteOptions & ActionOptions): Promise<void> {
-    return this.saveNamed('saveAsObjectFile', 'objectfile', path, options);
+    return saveNamed(this.#node, 'saveAsObjectFile', 'objectfile', path, options);
   }
 
   /** Writes pairs as Hadoop's Writables, of given or inferred classes. */
   saveAsSequenceFile<K, V>(
-    this: RDD<[K, V]>,
+    this: Pairs<K, V>,
     path: string,
     options?: SequenceFileWriteOptions & ActionOptions,
   ): Promise<void> {
-    return this.saveNamed('saveAsSequenceFile', 'sequencefile', path, options);
+    return saveNamed(this.#node, 'saveAsSequenceFile', 'sequencefile', path, options);
   }
 
   /** Writes Avro container files, with a given or inferred schema. */
   saveAsAvroFile(path: string, options?: AvroWriteOptions & ActionOptions): Promise<void> {
-    return this.saveNamed('saveAsAvroFile', 'avro', path, options);
+    return saveNamed(this.#node, 'saveAsAvroFile', 'avro', path, options);
   }
 
   /** Writes a row for each record, which is an object, with a given or inferred schema. */
   saveAsParquetFile(path: string, options?: ParquetWriteOptions & ActionOptions): Promise<void> {
-    return this.saveNamed('saveAsParquetFile', 'parquet', path, options);
+    return saveNamed(this.#node, 'saveAsParquetFile', 'parquet', path, options);
   }
 
   /** @internal */
   [inspect.custom](): string {
-    const { id, name, callSite, level } = this.node;
+    const { id, name, callSite, level } = this.#node;
     return `RDD ${id} (${name} at ${basename(callSite)}${level ? `, ${level.name}` : ''})`;
   }
 
@@ -814,86 +818,41 @@ export class RDD<out T> implements AsyncIterable<T> {
     );
   }
 
-  private saveNamed(
-    name: string,
-    format: string,
-    path: string,
-    options?: ActionOptions,
-  ): Promise<void> {
-    const { plugins } = this.node.driver.settings;
-    return this.saveAs(name, options, (rest) => namedOutput(plugins, format, path, rest));
+  #join<R>(name: string, kind: JoinKind, other: unknown, partitions?: Partitions<never>): RDD<R> {
+    return new RDD(byKey.join(nodesOf(name, [this, other]), name, kind, partitions));
   }
 
-  private saveAs<Options extends object>(
-    name: string,
-    options: (Options & ActionOptions) | undefined,
-    format: (options: Options) => OutputFormat<T>,
-  ): Promise<void> {
-    return this.act(name, { signal: options?.signal }, (action, node) => {
-      if (options !== undefined && typeof options !== 'object') {
-        throw badArgument(`The options of ${name}`, 'an object', options);
-      }
-      const rest = { ...options };
-      delete rest.signal;
-      return save(action, node, format(rest as Options));
-    });
-  }
-
-  private joined<R>(
-    name: string,
-    kind: JoinKind,
-    other: RDD<unknown>,
-    partitions: Partitions<never> | undefined,
-  ): RDD<R> {
-    return new RDD(byKey.join(this.with(name, [other]), name, kind, partitions));
-  }
-
-  /** This RDD's node, and those of the others. */
-  private with(name: string, others: readonly unknown[]): RddNode[] {
-    return [this.node, ...others.map((other) => nodeOf(name, other))];
-  }
-
-  /** The same for the one or more RDDs that lead `args`, with the `most` arguments after them. */
-  private withLeading(name: string, args: unknown[], most: number): [RddNode[], unknown[]] {
-    const count = Math.max(
-      1,
-      args.findLastIndex((arg) => arg instanceof RDD) + 1,
-      args.length - most,
-    );
-    return [
-      this.with(
-        name,
-        Array.from({ length: count }, (_, i) => args[i]),
-      ),
-      args.slice(count),
-    ];
-  }
-
-  private async statistic(name: keyof Stats, options?: ActionOptions): Promise<number> {
-    return (await this.act(name, options, numbers.stats))[name];
-  }
-
-  private describe<R>(
-    name: string,
-    options: ActionOptions | undefined,
-    read: (node: RddNode) => R,
-  ): Promise<R> {
-    return this.act(name, options, (action, node) => node.resolve(action).then(() => read(node)));
-  }
-
-  private act<R, Args extends unknown[]>(
+  #act<R, Args extends unknown[]>(
     name: string,
     options: ActionOptions | undefined,
     body: (action: Action, node: RddNode, ...args: Args) => Promise<R>,
     ...args: NoInfer<Args>
   ): Promise<R> {
-    return this.node.driver.act(name, options, (action) => body(action, this.node, ...args));
+    return this.#node.driver.act(name, options, (action) => body(action, this.#node, ...args));
+  }
+
+  static {
+    rddOf = (node) => new RDD(node);
+    nodeOf = (operator, rdd) => {
+      if (rdd instanceof RDD) return rdd.#node;
+      const expected = 'an RDD (sc.parallelize makes one of an array)';
+      throw badArgument(`The argument of ${operator}`, expected, rdd);
+    };
   }
 }
 
 /** @internal */
-export function nodeOf(operator: string, rdd: unknown): RddNode {
-  if (rdd instanceof RDD) return rdd.node;
-  const expected = 'an RDD (sc.parallelize makes one of an array)';
-  throw badArgument(`The argument of ${operator}`, expected, rdd);
+export function nodesOf(operator: string, rdds: readonly unknown[]): RddNode[] {
+  return rdds.map((rdd) => nodeOf(operator, rdd));
+}
+
+/** The nodes of the two or more RDDs that lead `args`, and the arguments after them, up to `most`. */
+function splitArguments(operator: string, args: unknown[], most: number): [RddNode[], unknown[]] {
+  const count = Math.max(
+    2,
+    args.findLastIndex((arg) => arg instanceof RDD) + 1,
+    args.length - most,
+  );
+  const rdds = Array.from({ length: count }, (_, i) => args[i]);
+  return [nodesOf(operator, rdds), args.slice(count)];
 }

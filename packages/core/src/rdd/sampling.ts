@@ -6,8 +6,8 @@ import { badArgument, checkInteger, preview } from '../options.js';
 import { encodeValue } from '../serialization/batch-codec.js';
 import { checkSeed, Random } from '../statistics/random.js';
 import { collect, summarize } from './actions.js';
+import { checkBoolean } from './arguments.js';
 import { derive, narrow, operation, RddNode, type NodeDefinition } from './node.js';
-import { checkBoolean } from './steps.js';
 
 /** The fraction to sample of each key: as pairs, such as a `Map`, or as an object for string keys. */
 export type Fractions<K> = Iterable<readonly [K, number]> | Readonly<Record<K & string, number>>;

@@ -1,8 +1,39 @@
-import type { Action } from '../driver/action.js';
+import type { Action, ActionOptions } from '../driver/action.js';
 import type { OutputFormat } from '../io/formats.js';
+import { namedOutput } from '../io/named-format.js';
 import { badArgument } from '../options.js';
 import { runJob, take } from './actions.js';
 import { operation, RddNode, narrow } from './node.js';
+
+/** Runs a `saveAs…` action, whose options are its format's and a signal. */
+export function saveAs<Options extends object>(
+  node: RddNode,
+  name: string,
+  format: (path: string, options: Options) => OutputFormat<unknown>,
+  path: string,
+  options: (Options & ActionOptions) | undefined,
+): Promise<void> {
+  return node.driver.act(name, { signal: options?.signal }, (action) => {
+    if (options !== undefined && typeof options !== 'object') {
+      throw badArgument(`The options of ${name}`, 'an object', options);
+    }
+    const rest = { ...options };
+    delete rest.signal;
+    return save(action, node, format(path, rest as Options));
+  });
+}
+
+/** Like `saveAs`, with the format that a plugin provides under this name. */
+export function saveNamed(
+  node: RddNode,
+  name: string,
+  format: string,
+  path: string,
+  options: ActionOptions | undefined,
+): Promise<void> {
+  const { plugins } = node.driver.settings;
+  return saveAs(node, name, (to, rest) => namedOutput(plugins, format, to, rest), path, options);
+}
 
 /** Writes every partition, and then commits one attempt at each, or else none. */
 export function save<T>(action: Action, node: RddNode, format: OutputFormat<T>): Promise<void> {

@@ -1,12 +1,13 @@
 import { checkInteger } from '../options.js';
 import { copyValue } from '../serialization/batch-codec.js';
 import type { KeyOrder } from '../shuffle/partitioning.js';
+import { checkBoolean, checkFunction, checkKeyFunction } from './arguments.js';
 import { placed } from './by-key.js';
 import { narrow, operation, RddNode } from './node.js';
 import type { Partitions } from './partitioner.js';
 import { checkPartitioner, placerOf } from './placer.js';
 import { rangePlacer } from './range-bounds.js';
-import { checkBoolean, checkFunction, checkKeyFunction, step, values } from './steps.js';
+import { step, values } from './steps.js';
 
 /** The arguments are `ascending` and `numPartitions`, perhaps after a comparator. */
 export function sortByKey(parent: RddNode, name: string, args: readonly unknown[]): RddNode {

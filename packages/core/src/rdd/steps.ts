@@ -1,32 +1,8 @@
-import type { Shipped } from '../driver/driver.js';
-import { FiresteelError } from '../errors.js';
+// Operators that make each partition from the same partition of one parent.
 import type { StepName } from '../executor/fused-loop.js';
-import { badArgument, checkInteger, checkOptions } from '../options.js';
+import { checkInteger, checkOptions } from '../options.js';
+import { checkBoolean, shipFunction } from './arguments.js';
 import { derive, operation, type RddNode } from './node.js';
-
-export function checkFunction<F>(operator: string, f: F): F {
-  if (typeof f === 'function') return f;
-  throw badArgument(`The argument of ${operator}`, 'a function', f);
-}
-
-/** A comparator in its place would give every record the same key, and a wrong order in silence. */
-export function checkKeyFunction<F extends (record: never) => unknown>(operator: string, f: F): F {
-  if (checkFunction(operator, f).length < 2 || (f as unknown) === parseInt) return f;
-  throw new FiresteelError(
-    'ERR_BAD_ARGUMENT',
-    `${operator} takes a function from one record to its key, such as (x) => x.age, and not a comparator of two.`,
-  );
-}
-
-export function checkBoolean(operator: string, name: string, value: unknown): boolean {
-  if (typeof value === 'boolean') return value;
-  throw badArgument(`The argument ${name} of ${operator}`, 'true or false', value);
-}
-
-/** Captures a user's function, with all that it uses, as it is now. */
-export function shipFunction<F>(node: RddNode, operator: string, f: F): Shipped<F> {
-  return node.driver.ship(`the function given to ${operator}`, checkFunction(operator, f));
-}
 
 const KEEP_KEYS = new Set(['filter', 'mapValues', 'flatMapValues']);
 

@@ -1,8 +1,8 @@
 import { FiresteelError } from '../errors.js';
 import { encodeValue } from '../serialization/batch-codec.js';
 import { summarize } from './actions.js';
+import { checkBoolean, shipFunction } from './arguments.js';
 import { narrow, operation, RddNode, type Operation } from './node.js';
-import { checkBoolean, shipFunction } from './steps.js';
 
 export function zip(parents: RddNode[]): RddNode {
   return abreast(parents, 'zip', operation('zipping.zip'), false);

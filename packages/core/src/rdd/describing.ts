@@ -1,4 +1,16 @@
+// What an RDD can tell of itself once its definition is known.
+import type { Action } from '../driver/action.js';
 import type { Lineage } from '../scheduler/lineage.js';
+import type { RddNode } from './node.js';
+import type { Partitioner } from './partitioner.js';
+
+export async function partitionCount(action: Action, node: RddNode): Promise<number> {
+  return (await node.resolve(action)).partitionCount;
+}
+
+export async function partitioner(action: Action, node: RddNode): Promise<Partitioner | undefined> {
+  return (await node.resolve(action)).placement?.partitioner;
+}
 
 /** Deeper stages are indented no further, so that a long loop's text does not grow as its square. */
 const MAX_INDENT = 40;
@@ -7,10 +19,11 @@ const MAX_INDENT = 40;
  * The lineage as a tree, children first. As in Spark, a stage starts with its number of partitions,
  * and `+-` marks a shuffle. An RDD that is reached again is named, and not followed again.
  */
-export function debugString(root: Lineage): string {
+export async function debugString(action: Action, root: RddNode): Promise<string> {
+  await root.resolve(action);
   const lines: string[] = [];
   const seen = new Set<Lineage>();
-  const stack = [{ rdd: root, depth: 0, mark: `(${root.definition.partitionCount})` }];
+  const stack = [{ rdd: root as Lineage, depth: 0, mark: `(${root.definition.partitionCount})` }];
   for (let top = stack.pop(); top; top = stack.pop()) {
     const { rdd, depth, mark } = top;
     const again = seen.size === seen.add(rdd).size;
