@@ -1,7 +1,9 @@
 import { spawnSync } from 'node:child_process';
 import { appendFileSync, existsSync, readdirSync, writeFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
-import { expect, test } from 'vitest';
+import { pathToFileURL } from 'node:url';
+import { createContext } from 'firesteel';
+import { expect, onTestFinished, test } from 'vitest';
 import { failureOf, onEveryBackend, temporaryDirectory } from './support/backends.js';
 import { root, startNode } from './support/programs.js';
 
@@ -107,3 +109,26 @@ test.skipIf(process.platform === 'win32')(
     expect([status, existsSync(path)]).toEqual([1, false]);
   },
 );
+
+test('a file: URL object serves wherever a path does', async () => {
+  const sc = await createContext({ master: 'local' });
+  onTestFinished(() => sc.stop());
+  const directory = join(temporaryDirectory(), 'a b,%41[1]#é');
+  const at = (name) => pathToFileURL(join(directory, name));
+  const rdd = sc.parallelize(['x'], 1);
+  await rdd.saveAsTextFile(at('text'));
+  await rdd.saveAsJsonFile(at('json'));
+  sc.setCheckpointDir(at('checkpoints'));
+  await rdd.checkpoint().count();
+  expect(readdirSync(directory).sort()).toEqual(['checkpoints', 'json', 'text']);
+
+  const read = sc.union(
+    sc.textFile([at('text'), at('text/part-*')]),
+    sc.jsonFile(at('json')),
+    sc.checkpointFile(pathToFileURL(rdd.getCheckpointFile())),
+  );
+  expect(await read.collect()).toEqual(['x', 'x', 'x', 'x']);
+  await sc.addFile(at('text/part-00000'));
+  expect(sc.listFiles()).toEqual([join(directory, 'text/part-00000')]);
+  expect(() => sc.textFile(new URL('s3://bucket/key'))).toThrow('must be a path');
+});

@@ -18,7 +18,7 @@ import type { JsonReadOptions } from '../io/options/json.js';
 import type { ObjectFileReadOptions } from '../io/options/object-file.js';
 import type { ParquetReadOptions } from '../io/options/parquet.js';
 import type { SequenceFileReadOptions } from '../io/options/sequence-file.js';
-import { childOf } from '../io/paths/path.js';
+import { childOf, plainPath } from '../io/paths/path.js';
 import { textInput, type TextReadOptions } from '../io/text-input.js';
 import { binaryFilesInput, wholeTextInput, type WholeTextReadOptions } from '../io/whole-files.js';
 import { badArgument } from '../options.js';
@@ -156,7 +156,8 @@ export class SparkContext implements AsyncDisposable {
   // Storage
 
   /** Where `checkpoint` saves: a directory that every executor can reach, on any file system. */
-  setCheckpointDir(path: string): void {
+  setCheckpointDir(directory: string | URL): void {
+    const path = plainPath(directory);
     if (typeof path !== 'string' || path === '') {
       throw badArgument('The checkpoint directory', 'a path', path);
     }
@@ -169,8 +170,11 @@ export class SparkContext implements AsyncDisposable {
   }
 
   /** A checkpoint that any program wrote, by the path that its `getCheckpointFile` gave. */
-  checkpointFile<T = unknown>(path: string, options: CheckpointReadOptions = {}): RDD<T> {
-    return this.#read('checkpointFile', checkpointInput(path, options) as InputFormat<T>);
+  checkpointFile<T = unknown>(path: string | URL, options: CheckpointReadOptions = {}): RDD<T> {
+    return this.#read(
+      'checkpointFile',
+      checkpointInput(plainPath(path), options) as InputFormat<T>,
+    );
   }
 
   /** The RDDs that are persisted, by id. */
@@ -182,8 +186,8 @@ export class SparkContext implements AsyncDisposable {
   // Shared variables
 
   /** Copies a file to every executor, where `SparkFiles.get(name)` finds it. Later jobs wait for it. */
-  addFile(path: string, options?: { recursive?: boolean }): Promise<void> {
-    return this.#driver.files.add(path, options);
+  addFile(path: string | URL, options?: { recursive?: boolean }): Promise<void> {
+    return this.#driver.files.add(plainPath(path), options);
   }
 
   /** The paths that `addFile` has read. */

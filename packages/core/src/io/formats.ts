@@ -60,8 +60,8 @@ export interface OutputFormat<T, Job = unknown, Receipt = unknown> {
   abort?(job: Job, context: IoContext): void | Promise<void>;
 }
 
-/** A file, a directory, a glob or a comma-separated list of those; or an array of them. */
-export type Paths = string | readonly string[];
+/** A file, a directory, a glob or a comma-separated list of those; a `file:` URL; or an array of them. */
+export type Paths = string | URL | readonly (string | URL)[];
 
 /** What a format's plugin gives to methods such as `sc.csvFile` and `rdd.saveAsCsvFile`. */
 export interface FormatProvider {

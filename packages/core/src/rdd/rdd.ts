@@ -767,41 +767,47 @@ export class RDD<out T> implements AsyncIterable<T> {
   }
 
   /** Writes one line for each record: strings as they are, and the rest as JSON. */
-  saveAsTextFile(path: string, options?: TextWriteOptions & ActionOptions): Promise<void> {
+  saveAsTextFile(path: string | URL, options?: TextWriteOptions & ActionOptions): Promise<void> {
     return saveAs(this.#node, 'saveAsTextFile', textOutput, path, options);
   }
 
   /** Writes a row for each record, which is an object or an array. */
-  saveAsCsvFile(path: string, options?: CsvWriteOptions & ActionOptions): Promise<void> {
+  saveAsCsvFile(path: string | URL, options?: CsvWriteOptions & ActionOptions): Promise<void> {
     return saveNamed(this.#node, 'saveAsCsvFile', 'csv', path, options);
   }
 
   /** Writes JSON Lines, or one array in each part. */
-  saveAsJsonFile(path: string, options?: JsonWriteOptions & ActionOptions): Promise<void> {
+  saveAsJsonFile(path: string | URL, options?: JsonWriteOptions & ActionOptions): Promise<void> {
     return saveNamed(this.#node, 'saveAsJsonFile', 'json', path, options);
   }
 
   /** Writes any records exactly, for `objectFile` to read. */
-  saveAsObjectFile(path: string, options?: ObjectFileWriteOptions & ActionOptions): Promise<void> {
+  saveAsObjectFile(
+    path: string | URL,
+    options?: ObjectFileWriteOptions & ActionOptions,
+  ): Promise<void> {
     return saveNamed(this.#node, 'saveAsObjectFile', 'objectfile', path, options);
   }
 
   /** Writes pairs as Hadoop's Writables, of given or inferred classes. */
   saveAsSequenceFile<K, V>(
     this: Pairs<K, V>,
-    path: string,
+    path: string | URL,
     options?: SequenceFileWriteOptions & ActionOptions,
   ): Promise<void> {
     return saveNamed(this.#node, 'saveAsSequenceFile', 'sequencefile', path, options);
   }
 
   /** Writes Avro container files, with a given or inferred schema. */
-  saveAsAvroFile(path: string, options?: AvroWriteOptions & ActionOptions): Promise<void> {
+  saveAsAvroFile(path: string | URL, options?: AvroWriteOptions & ActionOptions): Promise<void> {
     return saveNamed(this.#node, 'saveAsAvroFile', 'avro', path, options);
   }
 
   /** Writes a row for each record, which is an object, with a given or inferred schema. */
-  saveAsParquetFile(path: string, options?: ParquetWriteOptions & ActionOptions): Promise<void> {
+  saveAsParquetFile(
+    path: string | URL,
+    options?: ParquetWriteOptions & ActionOptions,
+  ): Promise<void> {
     return saveNamed(this.#node, 'saveAsParquetFile', 'parquet', path, options);
   }
 

@@ -1,6 +1,7 @@
 import type { Action, ActionOptions } from '../driver/action.js';
 import type { OutputFormat } from '../io/formats.js';
 import { namedOutput } from '../io/named-format.js';
+import { plainPath } from '../io/paths/path.js';
 import { badArgument } from '../options.js';
 import { runJob, take } from './actions.js';
 import { operation, RddNode, narrow } from './node.js';
@@ -10,7 +11,7 @@ export function saveAs<Options extends object>(
   node: RddNode,
   name: string,
   format: (path: string, options: Options) => OutputFormat<unknown>,
-  path: string,
+  path: string | URL,
   options: (Options & ActionOptions) | undefined,
 ): Promise<void> {
   return node.driver.act(name, { signal: options?.signal }, (action) => {
@@ -19,7 +20,7 @@ export function saveAs<Options extends object>(
     }
     const rest = { ...options };
     delete rest.signal;
-    return save(action, node, format(path, rest as Options));
+    return save(action, node, format(plainPath(path), rest as Options));
   });
 }
 
@@ -28,7 +29,7 @@ export function saveNamed(
   node: RddNode,
   name: string,
   format: string,
-  path: string,
+  path: string | URL,
   options: ActionOptions | undefined,
 ): Promise<void> {
   const { plugins } = node.driver.settings;

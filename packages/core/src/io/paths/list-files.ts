@@ -4,7 +4,7 @@ import type { FileStatus, FileSystem } from '../file-system.js';
 import type { IoContext, Paths } from '../formats.js';
 import { checkNotHalfSaved, checkReadable, listSorted } from './directory.js';
 import { isHidden, matchList } from './match.js';
-import { nameOf } from './path.js';
+import { nameOf, plainPath } from './path.js';
 
 export type PartitionValues = Readonly<Record<string, string | null>>;
 
@@ -20,7 +20,7 @@ interface Descent {
 
 /** A copy, so that a later change to the caller's array does not change the RDD. */
 export function checkPaths(owner: string, paths: Paths): string[] {
-  const list: unknown[] = Array.isArray(paths) ? [...paths] : [paths];
+  const list: unknown[] = Array.from(Array.isArray(paths) ? paths : [paths], plainPath);
   if (list.length > 0 && list.every((path) => typeof path === 'string' && path !== '')) {
     return list as string[];
   }

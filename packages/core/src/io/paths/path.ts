@@ -1,7 +1,13 @@
+import { fileURLToPath } from 'node:url';
 import type { FileSystem } from '../file-system.js';
 
 /** Two letters or more, so that `C:/data` is a plain path. */
 const SCHEME = /^([a-z][a-z0-9+.-]+):\//i;
+
+/** A `file:` URL object as a plain path. Anything else is left for the caller's own check. */
+export function plainPath(path: string | URL): string {
+  return path instanceof URL && path.protocol === 'file:' ? fileURLToPath(path) : (path as string);
+}
 
 export function schemeOf(path: string): string {
   return SCHEME.exec(path)?.[1].toLowerCase() ?? 'file';
