@@ -5,7 +5,7 @@ const SCHEDULES = 10_000;
 const FIRST_SEED = (Number(process.env.FIRESTEEL_SEED ?? 1) - 1) * SCHEDULES;
 
 function randomSchedule(seed) {
-  const world = new World(Math.imul(seed, 0x2c1b3c6d), { speculation: seed % 3 === 0 });
+  const world = new World(seed, { speculation: seed % 3 === 0 });
   const { between, pick, rdds } = world;
   world.taskMs = pick([1, 200, 200]);
   const odds = {

@@ -1,4 +1,5 @@
 import { Scheduler } from '../../src/scheduler/scheduler.js';
+import { Random } from '../../src/statistics/random.js';
 import { StorageLevel } from '../../src/storage/storage-level.js';
 import { ModelExecutor } from './model-executor.js';
 
@@ -16,23 +17,14 @@ export class World {
   agenda = [];
   linkFreeAt = new Map();
 
-  constructor(
-    private seed,
-    settings = {},
-  ) {
+  constructor(seed, settings = {}) {
+    this.random = new Random(seed, 0);
     this.scheduler = new Scheduler({ maxTaskFailures: 4, speculation: false, ...settings });
   }
 
-  random() {
-    this.seed = (this.seed + 0x9e3779b9) | 0;
-    let x = Math.imul(this.seed ^ (this.seed >>> 16), 0x85ebca6b);
-    x = Math.imul(x ^ (x >>> 13), 0xc2b2ae35);
-    return ((x ^ (x >>> 16)) >>> 0) / 2 ** 32;
-  }
-
-  between = (low, high) => low + Math.floor(this.random() * (high - low + 1));
+  between = (low, high) => low + this.random.below(high - low + 1);
   pick = (items) => items[this.between(0, items.length - 1)];
-  chance = (fault) => this.random() < (this.odds[fault] ?? 0);
+  chance = (fault) => this.random.next() < (this.odds[fault] ?? 0);
 
   after(delay, act) {
     const at = this.now + delay;
