@@ -84,6 +84,15 @@ onEveryBackend(({ backend, shared, fresh }) => {
       .toEqual(backend.isolated ? [0, 0] : [0]);
   });
 
+  test('cancelJob cancels that job and no other', async () => {
+    const sc = fresh();
+    const [doomed, spared] = [sc.range(1e15).count(), sc.range(3).count()];
+    const { jobId } = await nextEvent(sc, ({ type }) => type === 'job-started');
+    sc.cancelJob(jobId);
+    await expect(doomed).rejects.toMatchObject({ code: 'ERR_CANCELLED' });
+    expect(await spared).toBe(3);
+  });
+
   test('names, the list of persisted RDDs, and the lineage as text', async () => {
     const sc = shared();
     const pairs = sc.range(0, 4, 1, 2).keyBy((x) => x);
