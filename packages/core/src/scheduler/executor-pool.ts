@@ -62,8 +62,9 @@ export class ExecutorPool {
     this.changed();
   }
 
-  /** Returns whether this excludes it. */
+  /** Returns whether this excludes it. Retries of its earlier failures may end after that. */
   strike(slot: Slot): boolean {
+    if (slot.excludedUntil > this.clock.now) return false;
     if (++slot.strikes !== STRIKES_TO_EXCLUDE) return false;
     slot.strikes = 0;
     slot.excludedUntil = this.clock.now + EXCLUSION_MS;

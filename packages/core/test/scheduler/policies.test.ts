@@ -77,8 +77,8 @@ test.each([
   }
   world.tasksOf(world.source(40));
   expect(world.jobs[0].ends).toEqual(['succeeded']);
-  const excluded = new Set(eventsOf(world, 'executor-excluded').map((it) => it.executorId));
-  expect(excluded).toEqual(new Set(executors.slice(0, broken).map(({ info }) => info.id)));
+  const excluded = eventsOf(world, 'executor-excluded').map((it) => it.executorId);
+  expect(excluded.sort()).toEqual(executors.slice(0, broken).map(({ info }) => info.id));
 });
 
 test('a stage that loses its input four times fails', () => {
