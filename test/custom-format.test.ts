@@ -1,9 +1,9 @@
 import { execFile } from 'node:child_process';
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
+import { temporaryDirectory } from './support/backends.js';
 
 const cwd = new URL('../examples/custom-format/', import.meta.url);
 const env = { ...process.env, FORCE_COLOR: '0' };
@@ -29,8 +29,7 @@ test('a plain object is a source', async () => {
 });
 
 test('a program reads and writes the example format', async () => {
-  const directory = mkdtempSync(join(tmpdir(), 'firesteel-fasta-'));
-  onTestFinished(() => rmSync(directory, { recursive: true }));
+  const directory = temporaryDirectory();
   writeFileSync(join(directory, 'in.fa'), '>long\r\nGATT\r\nACAT\r\n>short\r\nGA\r\n');
   expect(await node('long-sequences.js', join(directory, 'in.fa'), join(directory, 'out'))).toBe(
     "[ { name: 'long', sequence: 'GATTACAT' } ]\n",
