@@ -85,7 +85,8 @@ export class Assembly {
       case 'object':
         return {};
       case 'array':
-        return [];
+        // V8 would learn to box numbers in every array from one `[]` that has held objects.
+        return Array.of();
       case 'map':
         return new Map();
       case 'set':

@@ -1,3 +1,4 @@
+import { Specializations } from '../specialized.js';
 import { Pace } from './pace.js';
 import { iteratorOf, refuseNonPair, refusePromise } from './record-checks.js';
 import { ReuseGuard } from './reuse-guard.js';
@@ -114,7 +115,8 @@ export type FusedLoop = (
   blame: (error: unknown, step: number) => void,
 ) => (batch: readonly unknown[]) => Generator<unknown[]>;
 
-let compiled = 0;
+const outside = { Pace, ReuseGuard, iteratorOf, refuseNonPair, refusePromise };
+const loops = new Specializations<FusedLoop>(outside);
 
 /**
  * Generates one loop for a chain of steps. Shared loops would call every user function from the
@@ -133,9 +135,7 @@ export function compileLoop(steps: readonly StepName[], intoSink: boolean): Fuse
       `step = ${i}; ${CODE[name]({ f: `f${i}`, x: `x${i}`, y: `x${i + 1}`, t: `t${i}` }, rest)}`,
     end,
   );
-  // The number keeps V8 from sharing type feedback between loops with the same text.
-  const source = `'use strict'; // ${compiled++}
-    return (args, sink, blame) => {
+  const source = `(args, sink, blame) => {
       const pace = new Pace(), guard = new ReuseGuard();
       let carried = pace.size, stillGuarding = ${steps.length > 0};
       ${steps.map((_, i) => `const f${i} = args[${i}];`).join(' ')}
@@ -158,7 +158,7 @@ export function compileLoop(steps: readonly StepName[], intoSink: boolean): Fuse
         stillGuarding = guarding;
         if (out.length > 0) yield out;
       };
-    };`;
-  const outside = { Pace, ReuseGuard, iteratorOf, refuseNonPair, refusePromise };
-  return new Function(...Object.keys(outside), source)(...Object.values(outside)) as FusedLoop;
+    }`;
+  let loop: FusedLoop | undefined;
+  return (args, sink, blame) => (loop ??= loops.get(source, [...args, sink]))(args, sink, blame);
 }

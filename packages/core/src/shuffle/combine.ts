@@ -1,11 +1,9 @@
 import { type Aggregator, ofCombiners } from './aggregator.js';
 import { allowanceAt, Buckets, type Level, TOP_LEVEL } from './buckets.js';
-import { CombinerTable } from './combiner-table.js';
+import { Combiners } from './combiners.js';
 import type { PairChunk } from './frame.js';
-import { FIRST_ENTRY } from './key-table.js';
-import { OutputBatch, paused } from './output-batch.js';
+import { paused } from './output-batch.js';
 import { chunksOf, type PairInput } from './pair-input.js';
-import { weigh } from './weight.js';
 import type { Workspace } from './workspace.js';
 
 type Pair = [unknown, unknown];
@@ -38,15 +36,15 @@ async function* combine(
     const target = (buckets ??= new Buckets(1, level, workspace));
     table!.drain((hash, key, combiner) => target.add(0, hash, key, combiner));
   };
-  const onMerged = (full: boolean): void => {
+  const onMerged = (full: boolean, pairs: number, keys: number): void => {
     if (!full || !level.divisible) return;
-    bypassed ||= !aggregator.createCombiner && table!.merged < 2 * table!.keys.size;
+    bypassed ||= !aggregator.createCombiner && pairs < 2 * keys;
     spill();
   };
   const { classes } = workspace;
-  let table: CombinerTable | undefined;
+  let table: Combiners | undefined;
   try {
-    table = new CombinerTable({ aggregator, allowance, classes, sharedValues, onMerged });
+    table = new Combiners({ aggregator, allowance, classes, sharedValues, onMerged });
     for await (const chunk of chunks) {
       if (bypassed) {
         buckets!.addChunk(0, chunk);
@@ -56,7 +54,7 @@ async function* combine(
       if (bypassed) spill();
     }
     if (!buckets) {
-      yield* paused(batchesOf(table), workspace);
+      yield* paused(table.batches(), workspace);
       return;
     }
     spill();
@@ -71,20 +69,9 @@ async function* combine(
   }
 }
 
-function addChunk(table: CombinerTable, chunk: PairChunk): void {
+function addChunk(table: Combiners, chunk: PairChunk): void {
   const keys = chunk.keys();
   const values = chunk.values();
   for (let i = 0; i < keys.length; i++) table.add(keys[i], values[i]);
   table.settle();
-}
-
-function* batchesOf(table: CombinerTable): Generator<Pair[]> {
-  const { keys } = table;
-  const output = new OutputBatch<Pair>();
-  for (let entry = FIRST_ENTRY; entry < keys.end; entry = keys.next(entry)) {
-    const key = keys.keyAt(entry);
-    const combiner = table.combinerAt(entry);
-    if (output.push([key, combiner], weigh(key) + weigh(combiner))) yield output.take();
-  }
-  if (!output.isEmpty) yield output.take();
 }

@@ -23,12 +23,15 @@ export interface CombinerOptions {
   readonly classes: ClassTable;
   /** Whether others may hold the values too: a cache, or further records. */
   readonly sharedValues: boolean;
-  /** Called after each batch. If `full`, it should take the combiners out with `drain`. */
-  onMerged(full: boolean): void;
+  /**
+   * Called after a batch, with how many pairs the table holds under how many keys. If `full`, it
+   * should take the combiners out with `drain`.
+   */
+  onMerged(full: boolean, pairs: number, keys: number): void;
 }
 
 /**
- * A combiner for each key. Pairs wait until there is a batch of them, so a caller must not change
+ * A hash table of combiners. Pairs wait until there is a batch of them, so a caller must not change
  * one that it has added, and must `settle` at the end.
  *
  * While all combiners are numbers they lie in the key table's payloads, and while all are null, as
@@ -39,7 +42,7 @@ export interface CombinerOptions {
 export class CombinerTable {
   readonly keys = new KeyTable();
   /** How many pairs the combiners stand for. */
-  merged = 0;
+  private merged = 0;
   private form: 'numbers' | 'nulls' | 'heap' = 'numbers';
   /** Three for each combiner on the heap: itself, its last weight, and the credit it then got. */
   private cells: unknown[] = [];
@@ -53,6 +56,10 @@ export class CombinerTable {
   private batchLimit = 2;
 
   constructor(private readonly options: CombinerOptions) {}
+
+  get holdsNumbers(): boolean {
+    return this.form === 'numbers';
+  }
 
   add(key: unknown, value: unknown): void {
     const { batch } = this;
@@ -87,7 +94,7 @@ export class CombinerTable {
     const bytes = keys.bytes + this.weight * GROWTH_MARGIN;
     const fits = this.cells.length < MAX_CELLS && options.allowance.covers(bytes);
     // A lone combiner stays whatever its size: it has to fit in memory in the end.
-    options.onMerged(!fits && keys.size > 1);
+    options.onMerged(!fits && keys.size > 1, this.merged, keys.size);
   }
 
   combinerAt(entry: number): unknown {

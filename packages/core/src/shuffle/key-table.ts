@@ -42,6 +42,8 @@ export class KeyTable {
   words = new Int32Array(64);
   doubles = new Float64Array(this.words.buffer);
   size = 0;
+  /** The largest key, or 2^31 - 1 unless all are whole numbers from 0 up. */
+  largestIndex = 0;
   /** Where the next entry will go. */
   end = FIRST_ENTRY;
   /** Pairs of a hash and an entry. */
@@ -107,7 +109,7 @@ export class KeyTable {
     this.words.fill(0, 0, this.end);
     this.originals = [];
     this.end = FIRST_ENTRY;
-    this.size = this.originalBytes = 0;
+    this.size = this.largestIndex = this.originalBytes = 0;
   }
 
   /** For each key, the first entry with its hash, or 0. Brings slots and entries into the cache. */
@@ -167,6 +169,8 @@ export class KeyTable {
     const { words, slots } = this;
     const start = notes[4 * index + 2];
     words[entry + HASH] = kind < STRING ? start : hash;
+    const asIndex = kind === INTEGER && start >= 0 ? start : 0x7fffffff;
+    if (asIndex > this.largestIndex) this.largestIndex = asIndex;
     for (let i = 0; i < length; i++) words[entry + KEY + i] = packer.words[start + i];
     if (kind === BOXED) {
       words[this.end - 1] = this.originals.push(originals[index]) - 1;

@@ -3,7 +3,7 @@ import type { ScratchFile } from '../storage/scratch.js';
 import type { Aggregator } from './aggregator.js';
 import { Allowance } from './allowance.js';
 import { Bypass } from './bypass.js';
-import { CombinerTable } from './combiner-table.js';
+import { Combiners } from './combiners.js';
 import { type MapOutputSummary, PartitionedWriter } from './partitioned-writer.js';
 import { partitionFunction, type Partitioning } from './partitioning.js';
 import { SparsePairGuard } from './substrings.js';
@@ -38,15 +38,18 @@ export function createMapWriter(
       output.add(partition, key, combiner);
     });
   const bypass = new Bypass();
-  const onMerged = (full: boolean): void => {
+  const onMerged = (full: boolean, pairs: number, keys: number): void => {
     // Only values that are combiners as they are can bypass the table.
-    if (aggregator.createCombiner ? full : bypass.review(table.merged, table.keys.size, full)) {
-      flush();
-    }
+    if (aggregator.createCombiner) return full ? flush() : undefined;
+    // Nothing may stay in the table while later pairs pass it.
+    if (bypass.remaining > 0) return flush();
+    if (!bypass.review(pairs, keys, full)) return;
+    table.seen += pairs + bypass.remaining;
+    flush();
   };
   const allowance = new Allowance(workspace);
   const { classes } = workspace;
-  const table = new CombinerTable({ aggregator, allowance, classes, sharedValues: true, onMerged });
+  const table = new Combiners({ aggregator, allowance, classes, sharedValues: true, onMerged });
   return {
     add(key, value) {
       if (bypass.remaining === 0) return table.add(key, value);

@@ -2,6 +2,7 @@ import type { Batches } from '../../batches.js';
 import type { OutputFormat } from '../../io/formats.js';
 import { Ranking } from '../../keys/ranking.js';
 import { copyValue } from '../../serialization/batch-codec.js';
+import { Specializations } from '../../specialized.js';
 import type { KernelContext } from '../kernel.js';
 import { refusePromise } from '../record-checks.js';
 
@@ -21,12 +22,31 @@ export async function* take({ inputs }: KernelContext, limit: number): Batches<u
 
 type Step = (total: never, record: never) => unknown;
 
+type FoldLoop = (
+  operator: string,
+  f: Step,
+  total: unknown,
+  batch: unknown[],
+  from: number,
+) => unknown;
+
+const FOLD_LOOP = `(operator, f, total, batch, from) => {
+  for (let i = from; i < batch.length; i++) {
+    total = f(total, batch[i]);
+    if (total instanceof Promise) refusePromise(operator, total);
+  }
+  return total;
+}`;
+
+const foldLoops = new Specializations<FoldLoop>({ refusePromise });
+
 /** Gives no record for an empty partition. */
 export async function* reduce(
   { task, inputs }: KernelContext,
   operator: string,
   f: Step,
 ): Batches<unknown> {
+  const foldBatch = foldLoops.get(FOLD_LOOP, [f]);
   let total: [unknown] | undefined;
   for await (const batch of inputs[0].batches()) {
     // A copy, since `f` may change its first argument and the record may belong to the cache.
@@ -42,6 +62,7 @@ export async function* fold(
   f: Step,
   total: unknown,
 ): Batches<unknown> {
+  const foldBatch = foldLoops.get(FOLD_LOOP, [f]);
   let from = 1;
   for await (const batch of inputs[0].batches()) {
     if (from === 1) {
@@ -53,20 +74,6 @@ export async function* fold(
     from = 0;
   }
   yield [total];
-}
-
-function foldBatch(
-  operator: string,
-  f: Step,
-  total: unknown,
-  batch: unknown[],
-  from: number,
-): unknown {
-  for (let i = from; i < batch.length; i++) {
-    total = f(total as never, batch[i] as never);
-    if (total instanceof Promise) refusePromise(operator, total);
-  }
-  return total;
 }
 
 /** Waits for each promise that `f` returns before it goes on. */
