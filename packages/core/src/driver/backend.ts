@@ -1,5 +1,11 @@
-import type { ExecutorInfo, ExecutorSettings, ToDriver, ToExecutor } from '../executor/messages.js';
+import type { ExecutorInfo, ExecutorSettings } from '../executor/messages.js';
 import type { ExecutorLoss } from '../scheduler/protocol.js';
+
+/** A message for an executor: plain data with typed arrays. What is inside may change in any release. */
+export type ToExecutor = object;
+
+/** A message for the driver, as opaque as `ToExecutor`. */
+export type ToDriver = object;
 
 /**
  * Starts executors and carries their messages. Each executor is an `ExecutorRuntime` from

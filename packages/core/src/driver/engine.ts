@@ -75,7 +75,7 @@ export class Engine {
         this.broadcasts.executorLost(executorId);
         this.tell({ type: 'executor-lost', executorId, loss });
       },
-      receive: (executorId, message) => this.receive(executorId, message),
+      receive: (executorId, message) => this.receive(executorId, message as ToDriver),
       warn: (message) => this.events.warn(message),
       fail: (error) => this.owner.failed(error),
     };
