@@ -29,7 +29,10 @@ export function nearest(centres, point) {
     const centre = centres[c];
     let distance = 0;
     for (let d = 0; d < point.length; d++) distance += (point[d] - centre[d]) ** 2;
-    if (distance < least) [best, least] = [c, distance];
+    if (distance < least) {
+      best = c;
+      least = distance;
+    }
   }
   return best;
 }

@@ -1,6 +1,7 @@
+import { refuseNonPair } from '../pairs.js';
 import { Specializations } from '../specialized.js';
 import { Pace } from './pace.js';
-import { iteratorOf, refuseNonPair, refusePromise } from './record-checks.js';
+import { iteratorOf, refusePromise } from './record-checks.js';
 import { ReuseGuard } from './reuse-guard.js';
 
 /** The operators that work one record at a time, with their arguments. */

@@ -93,7 +93,7 @@ export class Pipeline {
     if (input.kind === 'shuffle') {
       const pairs = (): PairInput =>
         shuffleInput(this.plan.locations(input.shuffleId), partition, this.task);
-      return { pairs, batches: () => concatenate([pairsOf(pairs(), this.task)]) };
+      return { pairs, batches: () => concatenate([pairsOf(pairs())]) };
     }
     const parent = this.plan.node(input.rddId);
     const batches = (): AsyncIterable<unknown[]> => {

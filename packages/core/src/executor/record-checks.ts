@@ -13,17 +13,6 @@ export function promiseRefusal(operator: string): TypeError {
   );
 }
 
-export function asPair(record: unknown): [unknown, unknown] {
-  if (!Array.isArray(record) || record.length !== 2) refuseNonPair(record);
-  return record as [unknown, unknown];
-}
-
-export function refuseNonPair(record: unknown): never {
-  throw new TypeError(
-    `This operator needs [key, value] pairs, but met ${preview(record)}. Make pairs with map or keyBy.`,
-  );
-}
-
 export function iteratorOf(operator: string, result: unknown): Iterator<unknown> {
   if (result instanceof Promise) refusePromise(operator, result);
   const iterable = result as Partial<Iterable<unknown> & AsyncIterable<unknown>> | undefined;

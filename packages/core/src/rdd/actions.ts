@@ -1,6 +1,6 @@
 import { concatenated, type Action, type JobOptions } from '../driver/action.js';
 import { FiresteelError } from '../errors.js';
-import { asPair } from '../executor/record-checks.js';
+import { asPair } from '../pairs.js';
 import type { Records } from '../executor/records.js';
 import { Ranking } from '../keys/ranking.js';
 import { ValueMap } from '../keys/value-map.js';

@@ -7,8 +7,6 @@ import { paused } from './output-batch.js';
 import { chunksOf, type PairInput } from './pair-input.js';
 import type { Workspace } from './workspace.js';
 
-export { subtractPairs } from './subtract.js';
-
 export type JoinKind = 'inner' | 'left' | 'right' | 'full';
 
 /**

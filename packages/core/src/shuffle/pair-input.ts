@@ -1,6 +1,5 @@
 import type { Batches } from '../batches.js';
-import { FiresteelError } from '../errors.js';
-import { preview } from '../options.js';
+import { asPair } from '../pairs.js';
 import { type PairChunk, PairColumns, type PairFrame } from './frame.js';
 import type { Workspace } from './workspace.js';
 
@@ -9,7 +8,6 @@ export type PairInput = { frames: AsyncIterable<PairFrame> } | { batches: Batche
 
 export async function* pairsOf(
   input: PairInput,
-  _workspace: Workspace,
 ): AsyncGenerator<[unknown, unknown][]> {
   if ('batches' in input) {
     for await (const batch of input.batches) yield batch.map(asPair);
@@ -20,7 +18,6 @@ export async function* pairsOf(
 
 export async function* valuesOf(
   input: PairInput,
-  _workspace: Workspace,
 ): AsyncGenerator<unknown[]> {
   if ('batches' in input) {
     for await (const batch of input.batches)
@@ -58,12 +55,4 @@ export function zip(chunk: PairChunk): [unknown, unknown][] {
   const pairs = new Array<[unknown, unknown]>(keys.length);
   for (let i = 0; i < keys.length; i++) pairs[i] = [keys[i], values[i]];
   return pairs;
-}
-
-function asPair(record: unknown): [unknown, unknown] {
-  if (Array.isArray(record) && record.length === 2) return record as [unknown, unknown];
-  throw new FiresteelError(
-    'ERR_BAD_ARGUMENT',
-    `This operation needs [key, value] pairs, but a record is ${preview(record)}. Make pairs first, with map or keyBy.`,
-  );
 }

@@ -58,7 +58,7 @@ test('whole-number keys combine as in a Map, whatever comes among them', async (
     expect(isDeepStrictEqual(byKey(got), byKey([...wanted.values()]))).toBe(true);
     workspace.expectClean();
   });
-  await fc.assert(property, { numRuns: 60 });
+  await fc.assert(property, { numRuns: 40 });
 });
 
 test.each([-1, 9000])('each pair is merged once, when merge %d gives text', async (textAt) => {

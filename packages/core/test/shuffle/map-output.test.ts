@@ -10,7 +10,7 @@ import { AMPLE, batchesOf, recordsOf, sourceOf, times, workspaceOf, writeMap } f
 const hash = (count) => ({ partitioning: { kind: 'hash', count } });
 const reducer = (merge) => ({ mergeValue: merge, mergeCombiners: merge });
 const input = (sources, partition) => ({ frames: readFrames(sources, partition, workspaceOf()) });
-const read = (sources, partition) => recordsOf(pairsOf(input(sources, partition), workspaceOf()));
+const read = (sources, partition) => recordsOf(pairsOf(input(sources, partition)));
 
 test('each partition reads back its pairs in map order, the same bytes each time', async () => {
   const maps = fc.array(fc.array(fc.tuple(oddKey, oddKey)), { maxLength: 12 });
@@ -50,7 +50,7 @@ test('huge records among small ones get frames of their own', async () => {
   const huge = 'x'.repeat(3_000_000);
   const pairs = times(3000, (i) => [i, { text: i % 500 === 499 ? huge : '' }]);
   const sources = [sourceOf(writeMap(pairs, hash(1)).data)];
-  const batches = await batchesOf(valuesOf(input(sources, 0), workspaceOf()));
+  const batches = await batchesOf(valuesOf(input(sources, 0)));
   expect(batches.map((batch) => batch.filter(({ text }) => text === huge).length)).toEqual(
     times(6, () => 1),
   );

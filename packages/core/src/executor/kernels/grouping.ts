@@ -1,6 +1,7 @@
 import type { Batches } from '../../batches.js';
 import { cogroupPairs, groupPairs } from '../../shuffle/group.js';
-import { joinPairs, subtractPairs, type JoinKind } from '../../shuffle/join.js';
+import { joinPairs, type JoinKind } from '../../shuffle/join.js';
+import { subtractPairs } from '../../shuffle/subtract.js';
 import type { KernelContext } from '../kernel.js';
 
 export function group({ task, inputs }: KernelContext): Batches<unknown> {

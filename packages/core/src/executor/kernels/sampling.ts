@@ -2,10 +2,11 @@ import { BATCH_SIZE, type Batches } from '../../batches.js';
 import { FiresteelError } from '../../errors.js';
 import { ValueMap } from '../../keys/value-map.js';
 import { preview } from '../../options.js';
+import { asPair } from '../../pairs.js';
 import { decodeValue, encodeValue } from '../../serialization/batch-codec.js';
 import { Random } from '../../statistics/random.js';
 import type { KernelContext } from '../kernel.js';
-import { asPair, notRepeatable } from '../record-checks.js';
+import { notRepeatable } from '../record-checks.js';
 
 // Where batches end depends on timing. No sampler's draws do, so a retry picks the same records.
 

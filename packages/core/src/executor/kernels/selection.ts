@@ -1,8 +1,8 @@
 import type { Batches } from '../../batches.js';
 import { keysEqual } from '../../keys/equality.js';
 import { compareKeys } from '../../keys/order.js';
+import { asPair } from '../../pairs.js';
 import type { KernelContext } from '../kernel.js';
-import { asPair } from '../record-checks.js';
 
 /** The pairs whose keys are from `lower` to `upper`, both included. */
 export async function* between(

@@ -27,6 +27,6 @@ export async function* deal(
 }
 
 /** The records that `deal` sent here. */
-export function dealt({ task, inputs }: KernelContext): Batches<unknown> {
-  return valuesOf(inputs[0].pairs(), task);
+export function dealt({ inputs }: KernelContext): Batches<unknown> {
+  return valuesOf(inputs[0].pairs());
 }
