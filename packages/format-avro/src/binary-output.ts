@@ -1,7 +1,7 @@
-import { formatKit } from '@firesteel/core/internal/formats';
+import { ByteSink } from '@firesteel/core/internal/formats';
 
 /** Writes Avro's binary encoding. Values have been checked by then. */
-export class BinaryOutput extends formatKit.ByteSink {
+export class BinaryOutput extends ByteSink {
   /** How many records are open. */
   depth = 0;
 

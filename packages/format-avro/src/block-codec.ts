@@ -1,8 +1,6 @@
 import { crc32 } from 'node:zlib';
-import { formatKit } from '@firesteel/core/internal/formats';
+import { asBuffer, MAX_BLOCK_BYTES, preview } from '@firesteel/core/internal/formats';
 import { FiresteelError, loadCodec } from '@firesteel/core/plugin';
-
-const { asBuffer, MAX_BLOCK_BYTES, preview } = formatKit;
 
 export interface BlockCodec {
   compress(block: Buffer): Uint8Array;

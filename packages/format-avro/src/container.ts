@@ -1,6 +1,6 @@
 /** Avro's object container file: a header, then blocks that each end in the header's sync marker. */
 import { randomBytes } from 'node:crypto';
-import { formatKit } from '@firesteel/core/internal/formats';
+import { FileCursor, type ValueMaker } from '@firesteel/core/internal/formats';
 import type { ByteRange, InputFile } from '@firesteel/core/plugin';
 import { BinaryInput } from './binary-input.js';
 import { BinaryOutput } from './binary-output.js';
@@ -8,8 +8,6 @@ import { blockCodec } from './block-codec.js';
 import { Decoders } from './decoder.js';
 import { Encoders } from './encoder.js';
 import { parseSchema, schemaJson, type Type } from './schema.js';
-
-const { FileCursor } = formatKit;
 
 const MAGIC = Buffer.from('Obj\x01', 'latin1');
 const SYNC_SIZE = 16;
@@ -21,7 +19,7 @@ const BLOCK_SIZE = 64_000;
 export async function* readRange(
   file: InputFile,
   range: ByteRange,
-  values: formatKit.ValueMaker,
+  values: ValueMaker,
   readerType?: Type,
 ): AsyncIterable<unknown[]> {
   // Some writers leave a file of no bytes for a partition with no records.
@@ -101,10 +99,7 @@ export async function* writeFile(
   if (count > 0) yield flush();
 }
 
-async function readMetadata(
-  file: InputFile,
-  cursor: formatKit.FileCursor,
-): Promise<Map<string, Buffer>> {
+async function readMetadata(file: InputFile, cursor: FileCursor): Promise<Map<string, Buffer>> {
   if (!MAGIC.equals(await cursor.take(MAGIC.length, 'the header'))) {
     throw file.damaged('it is not an Avro container file, which starts with "Obj" and the byte 1');
   }
@@ -122,7 +117,7 @@ async function readMetadata(
   return metadata;
 }
 
-async function readLong(file: InputFile, cursor: formatKit.FileCursor): Promise<number> {
+async function readLong(file: InputFile, cursor: FileCursor): Promise<number> {
   const bytes = (await cursor.peek(10)).subarray(0, 10);
   if (bytes.length < 10 && bytes.every((byte) => byte >= 0x80)) throw file.damaged('it is cut off');
   const input = new BinaryInput(bytes);

@@ -1,11 +1,15 @@
-import { formatKit } from '@firesteel/core/internal/formats';
+import {
+  Misfit,
+  objectLiteral,
+  preview,
+  ValueMaker,
+  within,
+} from '@firesteel/core/internal/formats';
 import { FiresteelError } from '@firesteel/core/plugin';
 import { BinaryInput, MAX_DEPTH, tooDeep } from './binary-input.js';
 import { encodeDefault } from './encoder.js';
 import { scalarDecoder, type Decode } from './scalar-decoders.js';
 import { describe, type EnumType, type RecordType, type Type } from './schema.js';
-
-const { Misfit, objectLiteral, preview, ValueMaker, within } = formatKit;
 
 const PROMOTIONS: Partial<Record<Type['kind'], Type['kind'][]>> = {
   int: ['long', 'float', 'double'],
@@ -21,7 +25,7 @@ export class Decoders {
   readonly #empty = new Map<Type, boolean>();
   #skipping?: Decoders;
 
-  constructor(private readonly values: formatKit.ValueMaker) {}
+  constructor(private readonly values: ValueMaker) {}
 
   for(writer: Type, reader: Type): Decode {
     if (writer.kind === 'union') {

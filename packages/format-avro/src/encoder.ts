@@ -1,10 +1,8 @@
-import { formatKit } from '@firesteel/core/internal/formats';
+import { fit, Misfit, within } from '@firesteel/core/internal/formats';
 import { MAX_DEPTH, tooDeep } from './binary-input.js';
 import { BinaryOutput } from './binary-output.js';
 import { defaultEncoder, scalarEncoder, type Encode } from './scalar-encoders.js';
 import { describe, type Field, type RecordType, type Type } from './schema.js';
-
-const { fit, Misfit, within } = formatKit;
 
 /** Builds encoders. Each throws `Misfit` for a value that its type would drop or round. */
 export class Encoders {

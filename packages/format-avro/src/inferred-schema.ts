@@ -1,4 +1,4 @@
-import { formatKit } from '@firesteel/core/internal/formats';
+import { inferType, preview } from '@firesteel/core/internal/formats';
 import { FiresteelError, type FieldType } from '@firesteel/core/plugin';
 
 const SCALARS: Record<string, unknown> = {
@@ -33,7 +33,7 @@ export function inferSchema(sample: unknown[]): unknown {
   }
 
   if (sample.length === 0) return convert({ struct: {} });
-  const type = formatKit.inferType(sample);
+  const type = inferType(sample);
   return sample.some((record) => record == null) ? nullable(type) : convert(type);
 }
 
@@ -41,7 +41,7 @@ function checkName(name: string): string {
   if (/^[A-Za-z_]\w*$/.test(name)) return name;
   throw new FiresteelError(
     'ERR_BAD_INPUT',
-    `Avro cannot have a field named ${formatKit.preview(name)}: a name has ASCII letters, digits ` +
+    `Avro cannot have a field named ${preview(name)}: a name has ASCII letters, digits ` +
       'and _, and starts with no digit. Rename the field, or put such keys in a Map.',
   );
 }

@@ -1,4 +1,11 @@
-import { formatKit } from '@firesteel/core/internal/formats';
+import {
+  checkChoice,
+  explainMisfit,
+  sampleRecords,
+  schemaAdvice,
+  VALUE_OPTIONS,
+  ValueMaker,
+} from '@firesteel/core/internal/formats';
 import {
   fileInputFormat,
   fileOutputFormat,
@@ -13,7 +20,6 @@ import { readRange, writeFile } from './container.js';
 import { inferSchema } from './inferred-schema.js';
 import { parseSchema, schemaJson } from './schema.js';
 
-const { checkChoice, explainMisfit, sampleRecords, VALUE_OPTIONS, ValueMaker } = formatKit;
 const SAVE = 'saveAsAvroFile';
 const TUPLE_ADVICE =
   'The items of an array share one type: map each pair to an object, such as { key, value }.';
@@ -37,7 +43,7 @@ export function input(paths: Paths, options: AvroReadOptions): InputFormat<unkno
 export function output(path: string, options: AvroWriteOptions): OutputFormat<unknown> {
   const choices = Object.keys(CODECS) as (keyof typeof CODECS)[];
   const codec = CODECS[checkChoice('compression', options.compression, choices)];
-  const advice = formatKit.schemaAdvice(options);
+  const advice = schemaAdvice(options);
 
   return fileOutputFormat<unknown, string>(path, options, {
     name: SAVE,

@@ -1,4 +1,4 @@
-import { formatKit } from '@firesteel/core/internal/formats';
+import type { ValueMaker } from '@firesteel/core/internal/formats';
 import { BinaryInput } from './binary-input.js';
 import type { Logical, Type } from './schema.js';
 
@@ -8,7 +8,7 @@ export type Decode = (input: BinaryInput) => unknown;
  * Reads a value that was written as `writer` and gives it as `reader`, which it matches. What was
  * stored is the writer's to say, so its unit and scale hold wherever it states them.
  */
-export function scalarDecoder(writer: Type, reader: Type, values: formatKit.ValueMaker): Decode {
+export function scalarDecoder(writer: Type, reader: Type, values: ValueMaker): Decode {
   const logical = reader.logical && (writer.logical ?? reader.logical);
   if (writer.kind === 'null') return () => null;
   if (writer.kind === 'boolean') return (input) => input.boolean();
@@ -46,7 +46,7 @@ function integerDecoder(
   stored: 'int' | 'long',
   wanted: Type['kind'],
   logical: Logical | undefined,
-  values: formatKit.ValueMaker,
+  values: ValueMaker,
 ): Decode {
   const read = (input: BinaryInput): number | bigint =>
     stored === 'int' ? input.int() : input.long();

@@ -1,8 +1,6 @@
-import { formatKit } from '@firesteel/core/internal/formats';
+import { fit, Misfit } from '@firesteel/core/internal/formats';
 import { BinaryOutput } from './binary-output.js';
 import type { Type } from './schema.js';
-
-const { fit, Misfit } = formatKit;
 
 export type Encode = (output: BinaryOutput, value: unknown) => void;
 

@@ -1,7 +1,5 @@
-import { formatKit } from '@firesteel/core/internal/formats';
+import { preview, type TimeUnit } from '@firesteel/core/internal/formats';
 import { FiresteelError, type AvroSchema } from '@firesteel/core/plugin';
-
-const { preview } = formatKit;
 
 const PRIMITIVES = [
   'null',
@@ -49,7 +47,7 @@ export type Type = Annotated &
 
 export type Logical =
   | { readonly name: 'decimal'; readonly precision: number; readonly scale: number }
-  | { readonly name: 'time' | 'timestamp'; readonly unit: formatKit.TimeUnit }
+  | { readonly name: 'time' | 'timestamp'; readonly unit: TimeUnit }
   | { readonly name: 'date' | 'uuid' | 'duration' | 'big-decimal' };
 
 type Json = Record<string, unknown>;
@@ -160,7 +158,7 @@ function logicalType(node: Json, kind: string): Logical | undefined {
   if (name === 'time-micros' && kind === 'long') return { name: 'time', unit: 'micros' };
   const unit =
     typeof name === 'string' && /^(?:local-)?timestamp-(millis|micros|nanos)$/.exec(name);
-  if (unit && kind === 'long') return { name: 'timestamp', unit: unit[1] as formatKit.TimeUnit };
+  if (unit && kind === 'long') return { name: 'timestamp', unit: unit[1] as TimeUnit };
   return undefined;
 }
 

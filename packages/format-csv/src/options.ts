@@ -1,5 +1,10 @@
-import { badArgument, checkInteger, parseSize } from '@firesteel/core/internal';
-import { BadRecords } from '@firesteel/core/internal/formats';
+import {
+  badArgument,
+  BadRecords,
+  checkFlags,
+  checkInteger,
+  parseSize,
+} from '@firesteel/core/internal/formats';
 import type { CsvReadOptions, CsvWriteOptions } from '@firesteel/core/plugin';
 import { CONVERTERS } from './column-types.js';
 import type { Dialect } from './dialect.js';
@@ -94,13 +99,6 @@ function checkShared(
   }
   if (escape !== undefined && escape !== '\\')
     throw badArgument('escape', "'\\\\', or left out for doubled quotes", escape);
-}
-
-function checkFlags(flags: Record<string, unknown>): void {
-  for (const [name, flag] of Object.entries(flags)) {
-    if (flag !== undefined && typeof flag !== 'boolean')
-      throw badArgument(name, 'true or false', flag);
-  }
 }
 
 function isTextList(value: unknown): boolean {

@@ -1,5 +1,4 @@
-import { badArgument, parseSize } from '@firesteel/core/internal';
-import { BadRecords } from '@firesteel/core/internal/formats';
+import { BadRecords, checkChoice, parseSize } from '@firesteel/core/internal/formats';
 import {
   type ByteRange,
   fileInputFormat,
@@ -41,13 +40,13 @@ export function jsonInput(paths: Paths, options: JsonReadOptions = {}): InputFor
       else if (range.start === 0) yield* readValues(reading, found === 'array');
     },
   });
-  const { layout, largeIntegers = 'bigint' } = options;
-  if (layout !== undefined && !['lines', 'array', 'documents'].includes(layout)) {
-    throw badArgument('layout', "'lines', 'array' or 'documents'", layout);
-  }
-  if (!['bigint', 'round', 'error'].includes(largeIntegers)) {
-    throw badArgument('largeIntegers', "'bigint', 'round' or 'error'", largeIntegers);
-  }
+  const { layout } = options;
+  checkChoice('layout', layout, ['lines', 'array', 'documents']);
+  const largeIntegers = checkChoice('largeIntegers', options.largeIntegers, [
+    'bigint',
+    'round',
+    'error',
+  ]);
   const maxSize = parseSize('maxRecordSize', options.maxRecordSize ?? '128m');
   BadRecords.checkOptions(options);
   return format;

@@ -1,5 +1,4 @@
-import { badArgument } from '@firesteel/core/internal';
-import { encodeRecords } from '@firesteel/core/internal/formats';
+import { checkChoice, encodeRecords } from '@firesteel/core/internal/formats';
 import {
   fileOutputFormat,
   type JsonWriteOptions,
@@ -8,9 +7,7 @@ import {
 } from '@firesteel/core/plugin';
 
 export function jsonOutput(path: string, options: JsonWriteOptions = {}): OutputFormat<unknown> {
-  const layout = options?.layout ?? 'lines';
-  if (layout !== 'lines' && layout !== 'array')
-    throw badArgument('layout', "'lines' or 'array'", layout);
+  const layout = checkChoice('layout', options?.layout, ['lines', 'array']);
   return fileOutputFormat<unknown>(path, options, {
     name: 'saveAsJsonFile',
     optionNames: ['layout'],

@@ -1,4 +1,4 @@
-import { badArgument } from '@firesteel/core/internal';
+import { badArgument } from '@firesteel/core/internal/formats';
 import { type ClassTable, FiresteelError, type StoredClasses } from '@firesteel/core/plugin';
 
 /** The `classes` option, as prototypes by name. */

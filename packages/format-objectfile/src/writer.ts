@@ -1,5 +1,5 @@
 import { crc32 } from 'node:zlib';
-import { badArgument } from '@firesteel/core/internal';
+import { checkChoice } from '@firesteel/core/internal/formats';
 import {
   type ClassTable,
   encodeBatch,
@@ -35,14 +35,7 @@ export function objectFileOutput(
       yield footer(compression, index);
     },
   });
-  const { compression = 'none' } = options;
-  if (!COMPRESSIONS.includes(compression)) {
-    throw badArgument(
-      'The compression of saveAsObjectFile',
-      `one of ${COMPRESSIONS.join(', ')}`,
-      compression,
-    );
-  }
+  const compression = checkChoice('compression', options.compression, COMPRESSIONS);
   const prototypes = prototypesByName(options.classes);
   return format;
 }

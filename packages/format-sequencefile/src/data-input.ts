@@ -1,4 +1,4 @@
-import { formatKit } from '@firesteel/core/internal/formats';
+import { Misfit, type ValueMaker } from '@firesteel/core/internal/formats';
 import { FiresteelError, type WritableInput } from '@firesteel/core/plugin';
 
 /** Reads Java's big-endian values from a window on a buffer, and never past the window. */
@@ -7,7 +7,7 @@ export class DataInput implements WritableInput {
   #offset = 0;
   #end = 0;
 
-  constructor(readonly values: formatKit.ValueMaker) {}
+  constructor(readonly values: ValueMaker) {}
 
   open(bytes: Buffer, start = 0, end = bytes.length): this {
     this.#bytes = bytes;
@@ -79,7 +79,7 @@ export class DataInput implements WritableInput {
         valid &&= (bytes[i] & 0xc0) === 0x80;
         unit = (unit << 6) | (bytes[i] & 0x3f);
       }
-      if (!valid) throw new formatKit.Misfit(bytes, "is not Java's modified UTF-8");
+      if (!valid) throw new Misfit(bytes, "is not Java's modified UTF-8");
       text += String.fromCharCode(unit);
     }
     return text;

@@ -1,7 +1,5 @@
-import { formatKit } from '@firesteel/core/internal/formats';
+import { ByteSink, fit, Misfit } from '@firesteel/core/internal/formats';
 import type { WritableOutput } from '@firesteel/core/plugin';
-
-const { ByteSink, fit, Misfit } = formatKit;
 
 /** Writes Java's big-endian values, and refuses those that do not fit. */
 export class DataOutput extends ByteSink implements WritableOutput {

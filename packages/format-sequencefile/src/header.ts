@@ -1,4 +1,4 @@
-import { formatKit } from '@firesteel/core/internal/formats';
+import { preview, ValueMaker, type FileCursor } from '@firesteel/core/internal/formats';
 import type { InputFile } from '@firesteel/core/plugin';
 import { DataInput } from './data-input.js';
 import type { DataOutput } from './data-output.js';
@@ -28,7 +28,7 @@ export interface Header {
   readonly sync: Uint8Array;
 }
 
-export async function readHeader(file: InputFile, cursor: formatKit.FileCursor): Promise<Header> {
+export async function readHeader(file: InputFile, cursor: FileCursor): Promise<Header> {
   const magic = await cursor.take(4, 'the header');
   if (magic.toString('latin1', 0, 3) !== 'SEQ') {
     throw file.damaged('it is not a SequenceFile, which starts with "SEQ"');
@@ -66,11 +66,11 @@ export function writeHeader(output: DataOutput, header: Header): void {
   output.writeBytes(header.sync);
 }
 
-export async function readVInt(cursor: formatKit.FileCursor): Promise<number> {
+export async function readVInt(cursor: FileCursor): Promise<number> {
   const first = (await cursor.need(1, 'a length')).readInt8();
   const size = first >= -112 ? 1 : (first < -120 ? -119 : -111) - first;
   const bytes = await cursor.take(size, 'a length');
-  return new DataInput(new formatKit.ValueMaker({})).open(bytes).readVInt();
+  return new DataInput(new ValueMaker({})).open(bytes).readVInt();
 }
 
 function codecOf(file: InputFile, className: string): CodecName {
@@ -78,7 +78,7 @@ function codecOf(file: InputFile, className: string): CodecName {
   const known = Object.entries(CODEC_CLASSES).find(([, name]) => name === className);
   if (known) return known[0] as CodecName;
   throw file.damaged(
-    `it is compressed with ${formatKit.preview(className)}, and only ` +
+    `it is compressed with ${preview(className)}, and only ` +
       `${Object.keys(CODEC_CLASSES).join(', ')} can be read`,
   );
 }

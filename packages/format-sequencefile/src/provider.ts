@@ -1,4 +1,9 @@
-import { formatKit } from '@firesteel/core/internal/formats';
+import {
+  checkChoice,
+  explainMisfit,
+  sampleRecords,
+  ValueMaker,
+} from '@firesteel/core/internal/formats';
 import {
   fileInputFormat,
   fileOutputFormat,
@@ -14,7 +19,6 @@ import { readRange } from './reader.js';
 import { inferClass, Writables } from './writables.js';
 import { asPair, writeFile } from './writer.js';
 
-const { checkChoice, explainMisfit, sampleRecords, ValueMaker } = formatKit;
 const SAVE = 'saveAsSequenceFile';
 const ADVICE = 'The options keyClass, valueClass and writables say how pairs are stored.';
 

@@ -1,4 +1,10 @@
-import { formatKit } from '@firesteel/core/internal/formats';
+import {
+  asBuffer,
+  FileCursor,
+  MAX_BLOCK_BYTES,
+  ValueMaker,
+  within,
+} from '@firesteel/core/internal/formats';
 import {
   loadCodec,
   type ByteRange,
@@ -12,7 +18,6 @@ import { Writables, type Read } from './writables.js';
 type Pair = [unknown, unknown];
 type Decompress = (bytes: Buffer) => Buffer;
 
-const { FileCursor, MAX_BLOCK_BYTES, ValueMaker, within } = formatKit;
 const BATCH_PAIRS = 2048;
 /** Ends a batch of large compressed values early. */
 const BATCH_BYTES = 4 * 2 ** 20;
@@ -35,8 +40,7 @@ export async function* readRange(
 
     const codec = header.codec && (await loadCodec(header.codec));
     const decompress: Decompress | undefined =
-      codec &&
-      ((bytes) => formatKit.asBuffer(codec.decompress(bytes, MAX_BLOCK_BYTES) as Uint8Array));
+      codec && ((bytes) => asBuffer(codec.decompress(bytes, MAX_BLOCK_BYTES) as Uint8Array));
     const body = new Body(file, cursor, header, options, decompress);
     while (cursor.remaining > 0) {
       const start = cursor.position;
@@ -67,7 +71,7 @@ class Body {
 
   constructor(
     private readonly file: InputFile,
-    private readonly cursor: formatKit.FileCursor,
+    private readonly cursor: FileCursor,
     private readonly header: Header,
     options: SequenceFileReadOptions,
     private readonly decompress?: Decompress,

@@ -1,9 +1,7 @@
-import { formatKit } from '@firesteel/core/internal/formats';
+import { fit, Misfit, preview } from '@firesteel/core/internal/formats';
 import { FiresteelError, type CustomWritable } from '@firesteel/core/plugin';
 import type { DataInput } from './data-input.js';
 import type { DataOutput } from './data-output.js';
-
-const { fit, Misfit, preview } = formatKit;
 
 export type Read = (input: DataInput) => unknown;
 export type Write = (output: DataOutput, value: unknown) => void;

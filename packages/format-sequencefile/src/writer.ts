@@ -1,11 +1,9 @@
 import { randomBytes } from 'node:crypto';
-import { formatKit } from '@firesteel/core/internal/formats';
+import { Misfit, within } from '@firesteel/core/internal/formats';
 import { loadCodec, type Codec } from '@firesteel/core/plugin';
 import { DataOutput } from './data-output.js';
 import { SYNC_ESCAPE, SYNC_SIZE, writeHeader, type Header } from './header.js';
 import type { Writables } from './writables.js';
-
-const { Misfit, within } = formatKit;
 
 /** Bytes between sync markers, before compression: Hadoop's defaults. */
 const RECORD_RUN = 100 * 1024;

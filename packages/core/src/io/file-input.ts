@@ -1,11 +1,12 @@
 import type { Batches } from '../batches.js';
 import { FiresteelError } from '../errors.js';
-import { badArgument, checkInteger, checkOptions, parseSize } from '../options.js';
+import { checkInteger, checkOptions, parseSize } from '../options.js';
 import { checkCompression, compressionOf } from './codecs/file-compression.js';
 import { mapConcurrently } from './concurrently.js';
 import type { ByteRange } from './file-system.js';
 import type { InputFormat, IoContext, Paths, PlanContext, ReadContext } from './formats.js';
 import { StoredFile, type InputFile } from './input-file.js';
+import { checkFlags } from './option-checks.js';
 import { checkPaths, listFiles, type ListedFile } from './paths/list-files.js';
 import { cutRanges, groupBySize, splitSizeOf } from './splits.js';
 import { checkDecodeOptions, DECODE_OPTIONS, type TextDecodeOptions } from './text/encoding.js';
@@ -154,7 +155,7 @@ function checked(
   checkOptions(name, options, [...new Set([...optionNames, ...shared])]);
   const { minPartitions, splitSize, recursive = false } = options;
   if (minPartitions !== undefined) checkInteger('minPartitions', minPartitions, 1);
-  if (typeof recursive !== 'boolean') throw badArgument('recursive', 'true or false', recursive);
+  checkFlags({ recursive });
   if (decompress) checkDecodeOptions(options);
   return {
     minPartitions,

@@ -1,9 +1,8 @@
 import { PreciseDate } from '@firesteel/core';
-import { formatKit } from '@firesteel/core/internal/formats';
+import { fit, inferType, objectLiteral, ValueMaker } from '@firesteel/core/internal/formats';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 
-const { fit, inferType, objectLiteral, ValueMaker } = formatKit;
 const exact = new ValueMaker({});
 
 test('a decimal goes to text and bytes and back unchanged', () => {

@@ -1,5 +1,5 @@
 /** Builds lists, maps and structs from their columns' repetition and definition levels. */
-import { formatKit } from '@firesteel/core/internal/formats';
+import { objectLiteral } from '@firesteel/core/internal/formats';
 import { FiresteelError } from '@firesteel/core/plugin';
 import { SLICE, type ColumnReader } from './column-reader.js';
 import { inColumn, malformed } from './faults.js';
@@ -103,7 +103,7 @@ export class NestedReader {
     if (field.kind === 'struct') {
       const parts = field.fields.map((part) => this.#assembler(part, defined));
       const names = field.fields.map((part) => part.name);
-      const literal = formatKit.objectLiteral(names, (index) => `parts[${index}]()`);
+      const literal = objectLiteral(names, (index) => `parts[${index}]()`);
       return orNull(new Function('parts', `return () => (${literal});`)(parts));
     }
 

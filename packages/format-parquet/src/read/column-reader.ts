@@ -1,4 +1,4 @@
-import type { formatKit } from '@firesteel/core/internal/formats';
+import type { ValueMaker } from '@firesteel/core/internal/formats';
 import { converter, type Convert, type Vector } from './conversion.js';
 import { Dictionary } from './dictionary.js';
 import { storedValues } from './encodings.js';
@@ -31,7 +31,7 @@ export class ColumnReader {
   constructor(
     readonly chunk: Chunk,
     private readonly pages: PageSource,
-    private readonly values: formatKit.ValueMaker,
+    private readonly values: ValueMaker,
   ) {
     this.leaf = chunk.leaf;
     this.#unfetched = chunk.entries;

@@ -1,5 +1,5 @@
 import { isAscii } from 'node:buffer';
-import type { formatKit } from '@firesteel/core/internal/formats';
+import type { ValueMaker } from '@firesteel/core/internal/formats';
 import { PreciseDate } from '@firesteel/core/plugin';
 import { parseFloat16 } from 'hyparquet/src/convert.js';
 import type { Slices, Stored } from './encodings.js';
@@ -15,7 +15,7 @@ const MICROS_PER_DAY = 86_400_000_000;
 const SHORT_TEXT = 64;
 
 /** From a column's physical values to the ones that users get. */
-export function converter({ physical, meaning }: LeafType, values: formatKit.ValueMaker): Convert {
+export function converter({ physical, meaning }: LeafType, values: ValueMaker): Convert {
   switch (meaning.is) {
     case 'text':
       return (stored) => texts(stored as Slices, values);
@@ -82,7 +82,7 @@ function eachSlice(convert: (bytes: Buffer, start: number, end: number) => unkno
 }
 
 /** Short ASCII values, the usual case, take one call into Node and not one each. */
-function texts({ bytes, starts, ends }: Slices, values: formatKit.ValueMaker): string[] {
+function texts({ bytes, starts, ends }: Slices, values: ValueMaker): string[] {
   const count = starts.length;
   const output = new Array<string>(count);
   const first = starts[0];
@@ -97,7 +97,7 @@ function texts({ bytes, starts, ends }: Slices, values: formatKit.ValueMaker): s
 }
 
 /** Joins each value's halves without making a bigint. */
-function numbers(longs: BigInt64Array, values: formatKit.ValueMaker): Vector {
+function numbers(longs: BigInt64Array, values: ValueMaker): Vector {
   const halves = new Int32Array(longs.buffer, longs.byteOffset, longs.length * 2);
   const small = new Int32Array(longs.length);
   let i = 0;
@@ -118,7 +118,7 @@ function int96At(bytes: Buffer, start: number): bigint {
 }
 
 /** INT96: nanoseconds in the day, then the Julian day. */
-function julianTimestamp(bytes: Buffer, start: number, values: formatKit.ValueMaker): unknown {
+function julianTimestamp(bytes: Buffer, start: number, values: ValueMaker): unknown {
   const days = bytes.readInt32LE(start + 8) - JULIAN_DAY_OF_1970;
   const nanos = bytes.readInt32LE(start + 4) * 2 ** 32 + bytes.readUInt32LE(start);
   // 100,000 days of microseconds are exact in a double.

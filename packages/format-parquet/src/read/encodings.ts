@@ -1,4 +1,4 @@
-import { formatKit } from '@firesteel/core/internal/formats';
+import { MAX_BLOCK_BYTES } from '@firesteel/core/internal/formats';
 import { FiresteelError } from '@firesteel/core/plugin';
 import { alpDecode } from 'hyparquet/src/alp.js';
 import { deltaBinaryUnpack } from 'hyparquet/src/delta.js';
@@ -164,7 +164,7 @@ function prefixed(
       starts[i] = total;
       ends[i] = total += length;
     }
-    if (total > formatKit.MAX_BLOCK_BYTES) {
+    if (total > MAX_BLOCK_BYTES) {
       throw new FiresteelError('ERR_LIMIT', 'A batch of values is above the limit of 512 MiB.');
     }
     const bytes = Buffer.allocUnsafe(total);

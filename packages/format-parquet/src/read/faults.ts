@@ -1,4 +1,4 @@
-import { formatKit } from '@firesteel/core/internal/formats';
+import { Misfit, preview, within } from '@firesteel/core/internal/formats';
 import { FiresteelError } from '@firesteel/core/plugin';
 
 export function malformed(reason: string): FiresteelError {
@@ -14,13 +14,13 @@ export function stated(value: unknown, what: string, most = Number.MAX_SAFE_INTE
   if (Number.isInteger(value) && (value as number) >= 0 && (value as number) <= most) {
     return value as number;
   }
-  throw malformed(`${what} is ${value === undefined ? 'missing' : formatKit.preview(value)}`);
+  throw malformed(`${what} is ${value === undefined ? 'missing' : preview(value)}`);
 }
 
 /** For `catch` blocks: the same error, naming the column. */
 export function inColumn(path: string, error: unknown): unknown {
-  if (error instanceof formatKit.Misfit) return formatKit.within(path, error);
+  if (error instanceof Misfit) return within(path, error);
   const code = error instanceof FiresteelError ? error.code : 'ERR_BAD_INPUT';
-  const message = `In the column ${formatKit.preview(path)}: ${(error as Error).message}`;
+  const message = `In the column ${preview(path)}: ${(error as Error).message}`;
   return new FiresteelError(code, message, { cause: error });
 }

@@ -1,4 +1,4 @@
-import { formatKit } from '@firesteel/core/internal/formats';
+import { fit, Misfit, preview } from '@firesteel/core/internal/formats';
 import {
   checkOptions,
   FiresteelError,
@@ -7,8 +7,6 @@ import {
 } from '@firesteel/core/plugin';
 import { compareText } from '../text-order.js';
 import type { LeafType } from './leaf-type.js';
-
-const { fit, Misfit, preview } = formatKit;
 
 /** What statistics tell of a column chunk. Values are as a default read gives them. */
 export interface Summary {

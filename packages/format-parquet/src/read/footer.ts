@@ -1,4 +1,4 @@
-import { formatKit } from '@firesteel/core/internal/formats';
+import { preview } from '@firesteel/core/internal/formats';
 import { FiresteelError, type InputFile } from '@firesteel/core/plugin';
 import { ParquetTypes } from 'hyparquet/src/constants.js';
 import { malformed, stated, unsupported } from './faults.js';
@@ -80,7 +80,7 @@ function parseFooter(metadata: Struct, start: number, binaryAsString: boolean): 
     for (const { index, repeats, path } of leaves) {
       const entries = columns[index][3]?.[5] ?? rows;
       if (repeats > 0 ? entries >= rows : entries === rows) continue;
-      throw malformed(`${formatKit.preview(path)} has ${entries} values in ${rows} rows`);
+      throw malformed(`${preview(path)} has ${entries} values in ${rows} rows`);
     }
   }
   // An early version of the Rust library left the total at 0.
@@ -98,7 +98,7 @@ function parseFooter(metadata: Struct, start: number, binaryAsString: boolean): 
 }
 
 export function chunkOf(footer: Footer, group: RowGroup, leaf: Leaf): Chunk {
-  const column = `column ${formatKit.preview(leaf.path)}`;
+  const column = `column ${preview(leaf.path)}`;
   const { 1: elsewhere, 3: metadata, 8: encryption } = group.columns[leaf.index];
   if (encryption) throw unsupported(`The ${column} is encrypted`);
   if (elsewhere?.length) throw unsupported(`The ${column} is stored in another file`);

@@ -1,4 +1,4 @@
-import { formatKit } from '@firesteel/core/internal/formats';
+import { preview, VALUE_OPTIONS, ValueMaker } from '@firesteel/core/internal/formats';
 import {
   fileInputFormat,
   FiresteelError,
@@ -13,8 +13,6 @@ import { readFooter } from './footer.js';
 import { findPartitions, partitionType, partitionValue, type Partition } from './partitions.js';
 import { RowReader } from './rows.js';
 import { Scan } from './scan.js';
-
-const { preview, VALUE_OPTIONS, ValueMaker } = formatKit;
 
 /** Some of a file's row groups, by index; or all of them. */
 interface GroupRange extends ByteRange {

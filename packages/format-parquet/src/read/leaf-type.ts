@@ -1,4 +1,4 @@
-import type { formatKit } from '@firesteel/core/internal/formats';
+import type { TimeUnit } from '@firesteel/core/internal/formats';
 import type { ParquetType } from 'hyparquet';
 import { ConvertedTypes, ParquetTypes } from 'hyparquet/src/constants.js';
 import { malformed, stated } from './faults.js';
@@ -8,7 +8,7 @@ import type { Struct } from './thrift.js';
 export type Meaning =
   | { readonly is: 'raw' | 'unsigned' | 'text' | 'uuid' | 'float16' | 'date' | 'duration' }
   | { readonly is: 'decimal'; readonly scale: number }
-  | { readonly is: 'time' | 'timestamp'; readonly unit: formatKit.TimeUnit }
+  | { readonly is: 'time' | 'timestamp'; readonly unit: TimeUnit }
   /** An annotation that we do not know. As the format asks, values are raw and bounds unused. */
   | { readonly is: 'opaque' };
 

@@ -1,13 +1,11 @@
 import { crc32 } from 'node:zlib';
-import { formatKit } from '@firesteel/core/internal/formats';
+import { asBuffer, MAX_BLOCK_BYTES } from '@firesteel/core/internal/formats';
 import { FiresteelError, loadCodec, type InputFile } from '@firesteel/core/plugin';
 import { CompressionCodecs, Encodings, PageTypes } from 'hyparquet/src/constants.js';
 import { malformed, stated, unsupported } from './faults.js';
 import type { Chunk } from './footer.js';
 import { HybridDecoder, tooFew } from './hybrid.js';
 import { ThriftReader, type Struct } from './thrift.js';
-
-const { asBuffer, MAX_BLOCK_BYTES } = formatKit;
 
 /** A header is a few dozen bytes, unless its statistics hold long values. */
 const HEADER_SIZES = [1024, 2 ** 16, 2 ** 24];

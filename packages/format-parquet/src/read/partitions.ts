@@ -1,4 +1,4 @@
-import { formatKit } from '@firesteel/core/internal/formats';
+import { fit, type ValueMaker } from '@firesteel/core/internal/formats';
 import type { InputFile } from '@firesteel/core/plugin';
 import type { LeafType } from './leaf-type.js';
 
@@ -51,11 +51,11 @@ export function partitionType(partition: Partition): LeafType {
 export function partitionValue(
   { name, type }: Partition,
   file: InputFile,
-  values: formatKit.ValueMaker,
+  values: ValueMaker,
 ): unknown {
   const text = textOf(file, name);
   if (text === null || type === 'text') return text;
-  if (type === 'date') return values.date(formatKit.fit.date(text));
+  if (type === 'date') return values.date(fit.date(text));
   return type === 'long' ? values.long(BigInt(text)) : Number(text);
 }
 

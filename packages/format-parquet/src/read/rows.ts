@@ -1,4 +1,4 @@
-import { formatKit } from '@firesteel/core/internal/formats';
+import { objectLiteral, type ValueMaker } from '@firesteel/core/internal/formats';
 import type { InputFile } from '@firesteel/core/plugin';
 import { NestedReader } from './assembly.js';
 import { ColumnReader, SLICE } from './column-reader.js';
@@ -31,7 +31,7 @@ export class RowReader {
   constructor(
     private readonly file: InputFile,
     private readonly scan: Scan,
-    private readonly values: formatKit.ValueMaker,
+    private readonly values: ValueMaker,
   ) {
     this.#build = compileBuilder(scan);
   }
@@ -140,7 +140,7 @@ function narrow(
 
 /** Generated, so that every row has one shape and each property is read by its own instruction. */
 function compileBuilder({ outputs, tests }: Scan): Build {
-  const literal = formatKit.objectLiteral(
+  const literal = objectLiteral(
     outputs.map((output) => output.name),
     (index) => ('kind' in outputs[index] ? `c${index}[at]` : `copyOf(c${index})`),
   );

@@ -1,4 +1,4 @@
-import { formatKit } from '@firesteel/core/internal/formats';
+import { preview } from '@firesteel/core/internal/formats';
 import { FiresteelError, type ParquetReadOptions } from '@firesteel/core/plugin';
 import { badFilter, compileTest, conditionsOf, type Test } from './filter.js';
 import { chunkOf, type Footer, type RowGroup } from './footer.js';
@@ -6,7 +6,6 @@ import type { Partition } from './partitions.js';
 import type { Field, Leaf, StructField } from './schema-tree.js';
 import { summarize } from './statistics.js';
 
-const { preview } = formatKit;
 /** How many of a file's columns an error lists. */
 const LISTED = 30;
 

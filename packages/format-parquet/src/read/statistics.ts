@@ -1,11 +1,11 @@
-import { formatKit } from '@firesteel/core/internal/formats';
+import { ValueMaker } from '@firesteel/core/internal/formats';
 import { converter } from './conversion.js';
 import { storedValues } from './encodings.js';
 import type { Summary } from './filter.js';
 import type { Chunk, Footer } from './footer.js';
 import type { Leaf } from './schema-tree.js';
 
-const EXACT = new formatKit.ValueMaker({});
+const EXACT = new ValueMaker({});
 
 /**
  * What may be concluded from a chunk's statistics. Whatever is in doubt is left out: a row group

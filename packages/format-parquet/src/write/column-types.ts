@@ -1,7 +1,5 @@
-import { formatKit } from '@firesteel/core/internal/formats';
+import { fit, Misfit, type TimeUnit } from '@firesteel/core/internal/formats';
 import type { SchemaElement } from 'hyparquet';
-
-const { fit, Misfit } = formatKit;
 
 /** A value as its column stores and orders it. A wide decimal is its unscaled integer. */
 export type Physical = boolean | number | bigint | string | Uint8Array;
@@ -53,7 +51,7 @@ export function columnType(name: string): ColumnType | undefined {
   if ((match = /^(u?)int(8|16|32|64)$/.exec(name))) return integer(Number(match[2]), !match[1]);
   if ((match = /^decimal\((\d+), ?(\d+)\)$/.exec(name))) return decimal(+match[1], +match[2]);
   if ((match = /^(time|timestamp|local-timestamp)-(millis|micros|nanos)$/.exec(name))) {
-    return temporal(match[1], match[2] as formatKit.TimeUnit);
+    return temporal(match[1], match[2] as TimeUnit);
   }
   if ((match = /^fixed\(([1-9]\d{0,7})\)$/.exec(name))) {
     const length = Number(match[1]);
@@ -94,7 +92,7 @@ function decimal(precision: number, scale: number): ColumnType | undefined {
   };
 }
 
-function temporal(kind: string, unit: formatKit.TimeUnit): ColumnType {
+function temporal(kind: string, unit: TimeUnit): ColumnType {
   const upper = unit.toUpperCase() as 'MILLIS' | 'MICROS' | 'NANOS';
   const isAdjustedToUTC = kind === 'timestamp';
   const narrow = kind === 'time' && unit === 'millis';

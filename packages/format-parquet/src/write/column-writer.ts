@@ -1,5 +1,5 @@
 import { crc32 } from 'node:zlib';
-import { formatKit } from '@firesteel/core/internal/formats';
+import { ByteSink } from '@firesteel/core/internal/formats';
 import type { ColumnChunk, CompressionCodec, Statistics } from 'hyparquet';
 import { ByteWriter } from 'hyparquet-writer/src/bytewriter.js';
 import { writePageHeader } from 'hyparquet-writer/src/datapage.js';
@@ -28,7 +28,7 @@ const MAX_BOUND = 4096;
  */
 export class ColumnWriter {
   readonly #put: ReturnType<typeof plainWriter>;
-  readonly #plain = new formatKit.ByteSink();
+  readonly #plain = new ByteSink();
   #repetitions: number[] = [];
   #definitions: number[] = [];
   /** The page's dictionary indexes, or its booleans. */
@@ -130,7 +130,7 @@ export class ColumnWriter {
       /** Gone once the chunk has left its dictionary. */
       indexOf: new Map() as Map<Physical, number> | undefined,
       distinct: 0,
-      entries: new formatKit.ByteSink(),
+      entries: new ByteSink(),
     };
   }
 

@@ -1,9 +1,7 @@
-import { formatKit } from '@firesteel/core/internal/formats';
+import { fit, preview } from '@firesteel/core/internal/formats';
 import { FiresteelError } from '@firesteel/core/plugin';
 import type { SchemaElement } from 'hyparquet';
 import { columnType, type ColumnType } from './column-types.js';
-
-const { fit, preview } = formatKit;
 
 /** With two levels for each list, this stays within what the reader takes. */
 const MAX_DEPTH = 40;

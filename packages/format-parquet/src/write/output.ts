@@ -1,4 +1,13 @@
-import { formatKit } from '@firesteel/core/internal/formats';
+import {
+  checkChoice,
+  checkInteger,
+  explainMisfit,
+  fit,
+  inferType,
+  Misfit,
+  sampleRecords,
+  schemaAdvice,
+} from '@firesteel/core/internal/formats';
 import {
   fileOutputFormat,
   type OutputFormat,
@@ -9,8 +18,6 @@ import * as standard from './file-writer.js';
 import { layoutOf } from './layout.js';
 import * as parquetjs from './parquetjs-engine.js';
 
-const { checkChoice, checkInteger, explainMisfit, fit, inferType, Misfit, sampleRecords } =
-  formatKit;
 const SAVE = 'saveAsParquetFile';
 
 export function output(path: string, options: ParquetWriteOptions): OutputFormat<unknown> {
@@ -19,7 +26,7 @@ export function output(path: string, options: ParquetWriteOptions): OutputFormat
   const lite = checkChoice('engine', options.engine, ['default', 'parquetjs-lite']) !== 'default';
   const { rowGroupSize } = options;
   if (rowGroupSize !== undefined) checkInteger('rowGroupSize', rowGroupSize, 1);
-  const advice = formatKit.schemaAdvice(options);
+  const advice = schemaAdvice(options);
   const settingsFor = (schema: RecordSchema): standard.WriteSettings => ({
     fields: layoutOf(schema),
     compression,

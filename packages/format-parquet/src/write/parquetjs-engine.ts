@@ -1,11 +1,9 @@
 /** Writing through parquetjs-lite. It rounds and truncates in silence, so every value is checked first. */
 import { createRequire } from 'node:module';
-import { formatKit } from '@firesteel/core/internal/formats';
+import { fit, Misfit, preview, within } from '@firesteel/core/internal/formats';
 import { FiresteelError } from '@firesteel/core/plugin';
 import type { WriteSettings } from './file-writer.js';
 import { REPEATED_GROUP, type Layout } from './layout.js';
-
-const { fit, Misfit, preview, within } = formatKit;
 
 interface Library {
   ParquetSchema: new (fields: object) => object;

@@ -1,7 +1,7 @@
-import { formatKit } from '@firesteel/core/internal/formats';
+import { fit, type ByteSink } from '@firesteel/core/internal/formats';
 import type { ColumnType, Physical } from './column-types.js';
 
-type Put = (sink: formatKit.ByteSink, value: Physical) => void;
+type Put = (sink: ByteSink, value: Physical) => void;
 
 /** The PLAIN encoding of one value. Booleans, which share bytes, are the column writer's. */
 export function plainWriter({ type, type_length }: ColumnType['element']): Put {
@@ -29,9 +29,7 @@ export function plainWriter({ type, type_length }: ColumnType['element']): Put {
     case 'FIXED_LEN_BYTE_ARRAY':
       return (sink, value) =>
         sink.bytes(
-          typeof value === 'bigint'
-            ? formatKit.fit.decimalBytes(value, type_length)
-            : (value as Uint8Array),
+          typeof value === 'bigint' ? fit.decimalBytes(value, type_length) : (value as Uint8Array),
         );
     default:
       return (sink, value) => {

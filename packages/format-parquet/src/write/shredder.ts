@@ -1,9 +1,7 @@
 /** Takes records apart into columns, with repetition and definition levels. */
-import { formatKit } from '@firesteel/core/internal/formats';
+import { fit, Misfit, within } from '@firesteel/core/internal/formats';
 import { ColumnWriter, type Compression } from './column-writer.js';
 import { REPEATED_GROUP, type Layout } from './layout.js';
-
-const { fit, Misfit, within } = formatKit;
 
 type Shred = (value: unknown, repetition: number) => void;
 

@@ -79,8 +79,3 @@ export class FileCursor {
     await this.#chunks.return?.();
   }
 }
-
-/** The same memory, with Buffer's methods. */
-export function asBuffer(bytes: Uint8Array): Buffer {
-  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
-}

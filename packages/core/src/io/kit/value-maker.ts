@@ -1,8 +1,8 @@
 import { isUtf8 } from 'node:buffer';
 import { PreciseDate } from '../../precise-date.js';
 import type { IoContext } from '../formats.js';
+import { checkChoice } from '../option-checks.js';
 import type { ValueOptions } from '../options/typed-values.js';
-import { checkChoice } from './checked-names.js';
 import { decimal as unscaledOf } from './fit.js';
 import {
   floorDivide,

@@ -1,16 +1,5 @@
 import { FiresteelError } from '../../errors.js';
-import { badArgument, preview } from '../../options.js';
-
-/** An option that is one of a few words. The first is the default. */
-export function checkChoice<const T extends string>(
-  option: string,
-  value: unknown,
-  choices: readonly T[],
-): T {
-  if (value === undefined) return choices[0];
-  if (choices.includes(value as T)) return value as T;
-  throw badArgument(`The option ${option}`, `one of '${choices.join("', '")}'`, value);
-}
+import { preview } from '../../options.js';
 
 /**
  * Source text for an object with these properties. Names come from files, so each is written as a
