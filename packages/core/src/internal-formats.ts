@@ -3,6 +3,7 @@
  * values and bad records. It may change in any release.
  */
 export { asBuffer, ChunkReader } from './io/chunks.js';
+export { mapConcurrently } from './io/concurrently.js';
 export { ByteSink } from './io/kit/byte-sink.js';
 export { FileCursor, MAX_BLOCK_BYTES } from './io/kit/file-cursor.js';
 export * as fit from './io/kit/fit.js';

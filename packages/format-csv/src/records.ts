@@ -1,3 +1,4 @@
+import { objectLiteral } from '@firesteel/core/internal/formats';
 import { type CsvReadOptions, FiresteelError } from '@firesteel/core/plugin';
 import { CONVERTERS, Mismatch } from './column-types.js';
 import type { Layout } from './layout.js';
@@ -66,14 +67,9 @@ function compile(
   names: readonly string[],
   converters: (Convert | undefined)[],
 ): (fields: Fields) => object {
-  const properties = names.map((name, i) => {
-    // Names enter the source only as JSON string literals. In brackets, __proto__ is just a name.
-    const key = name === '__proto__' ? '["__proto__"]' : JSON.stringify(name);
-    return `${key}: ${converters[i] ? `convert[${i}](fields[${i}])` : `fields[${i}]`}`;
-  });
-  const factory = new Function(
-    'convert',
-    `'use strict'; return (fields) => ({${properties.join()}});`,
+  const literal = objectLiteral(names, (i) =>
+    converters[i] ? `convert[${i}](fields[${i}])` : `fields[${i}]`,
   );
+  const factory = new Function('convert', `'use strict'; return (fields) => (${literal});`);
   return factory(converters) as (fields: Fields) => object;
 }

@@ -1,4 +1,5 @@
 import { crc32 } from 'node:zlib';
+import { ChunkReader } from '@firesteel/core/internal/formats';
 import {
   decodeBatch,
   fileInputFormat,
@@ -51,19 +52,10 @@ async function* fetchBlocks(
 ): AsyncIterable<[Blocks[number], Buffer]> {
   const last = blocks.at(-1);
   if (!last) return;
-  let parts: Uint8Array[] = [];
-  let held = 0;
-  let next = 0;
-  for await (let chunk of file.stream(blocks[0].start, last.start + last.size)) {
-    while (chunk.length > 0) {
-      const part = chunk.subarray(0, blocks[next].size - held);
-      chunk = chunk.subarray(part.length);
-      parts.push(part);
-      held += part.length;
-      if (held < blocks[next].size) break;
-      yield [blocks[next++], Buffer.concat(parts)];
-      parts = [];
-      held = 0;
-    }
+  const reader = new ChunkReader(file.stream(blocks[0].start, last.start + last.size));
+  try {
+    for (const block of blocks) yield [block, await reader.take(block.size)];
+  } finally {
+    await reader.close();
   }
 }

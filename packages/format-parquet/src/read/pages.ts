@@ -2,6 +2,7 @@ import { crc32 } from 'node:zlib';
 import { asBuffer, MAX_BLOCK_BYTES } from '@firesteel/core/internal/formats';
 import { FiresteelError, loadCodec, type InputFile } from '@firesteel/core/plugin';
 import { CompressionCodecs, Encodings, PageTypes } from 'hyparquet/src/constants.js';
+import { bitWidth } from '../bit-width.js';
 import { malformed, stated, unsupported } from './faults.js';
 import type { Chunk } from './footer.js';
 import { HybridDecoder, tooFew } from './hybrid.js';
@@ -170,10 +171,6 @@ function contents(entries: unknown, encoding: number): Omit<Page, 'values'> {
     entries: stated(entries, "a page's count of values", 2 ** 31),
     encoding: Encodings[encoding] ?? `number ${encoding}`,
   };
-}
-
-function bitWidth(most: number): number {
-  return 32 - Math.clz32(most);
 }
 
 /** The deprecated BIT_PACKED fills each byte from the top. This gives it as one endless packed run. */

@@ -1,4 +1,4 @@
-import { objectLiteral, type ValueMaker } from '@firesteel/core/internal/formats';
+import { mapConcurrently, objectLiteral, type ValueMaker } from '@firesteel/core/internal/formats';
 import type { InputFile } from '@firesteel/core/plugin';
 import { NestedReader } from './assembly.js';
 import { ColumnReader, SLICE } from './column-reader.js';
@@ -106,16 +106,11 @@ export class RowReader {
         }),
       );
     const columns = { flat: readers(flat), nested: readers(nested) };
-    await fillAll([...columns.flat.values(), ...columns.nested.values()]);
+    // Several at once, to overlap a remote store's delays, but not so many that files run out.
+    await mapConcurrently([...columns.flat.values(), ...columns.nested.values()], (column) =>
+      column.fill(),
+    );
     return columns;
-  }
-}
-
-/** Several at once, to overlap a remote store's delays, but not so many that files run out. */
-async function fillAll(columns: ColumnReader[]): Promise<void> {
-  const AT_ONCE = 16;
-  for (let i = 0; i < columns.length; i += AT_ONCE) {
-    await Promise.all(columns.slice(i, i + AT_ONCE).map((column) => column.fill()));
   }
 }
 

@@ -4,6 +4,7 @@ import type { ColumnChunk, CompressionCodec, Statistics } from 'hyparquet';
 import { ByteWriter } from 'hyparquet-writer/src/bytewriter.js';
 import { writePageHeader } from 'hyparquet-writer/src/datapage.js';
 import { writeRleBitPackedHybrid } from 'hyparquet-writer/src/encoding.js';
+import { bitWidth } from '../bit-width.js';
 import { compareText } from '../text-order.js';
 import type { ColumnType, Physical } from './column-types.js';
 import { plainWriter } from './plain.js';
@@ -232,8 +233,4 @@ function writeLevels(body: ByteWriter, levels: number[], most: number): void {
   body.appendUint32(0);
   const size = writeRleBitPackedHybrid(body, levels, bitWidth(most));
   body.view.setUint32(start, size, true);
-}
-
-function bitWidth(most: number): number {
-  return 32 - Math.clz32(most);
 }

@@ -2,7 +2,8 @@ import { firstBytes } from '../chunks.js';
 import type { ByteRange } from '../file-system.js';
 import { HEAD_SIZE, type InputFile } from '../input-file.js';
 import { decodeText } from './decode.js';
-import { detectEncoding, isSplittable, type TextDecodeOptions } from './encoding.js';
+import { detectEncoding } from './detect-encoding.js';
+import { isSplittable, type TextDecodeOptions } from './encoding.js';
 import { nextLineStart } from './line-start.js';
 import { lineRules, splitLines, type LineOptions } from './lines.js';
 
