@@ -1,16 +1,11 @@
 import type { IncomingMessage } from 'node:http';
+import { ATTEMPTS_AT_SILENT_ADDRESS, BACKOFF } from '@firesteel/core/internal';
 import { FiresteelError } from '@firesteel/core/plugin';
 import pRetry from 'p-retry';
 import { explain, isMissing, isPassing, isStandby, isUnreachable, Refusal } from './failures.js';
 import type { HdfsPath } from './hdfs-path.js';
 import type { Settings } from './settings.js';
 import { readReply, type Body, type Query, type Transport } from './transport.js';
-
-/** Ten retries then span about half a minute, in which a standby NameNode can take over. */
-const BACKOFF = { minTimeout: 50, maxTimeout: 8000, randomize: true };
-
-/** An address that has never answered is more likely mistyped than down. */
-const ROUNDS_AT_SILENT_CLUSTER = 4;
 
 /** A gateway may redirect before the NameNode does. More than this is a loop. */
 const MAX_REDIRECTS = 5;
@@ -51,7 +46,7 @@ export class Cluster {
         signal,
         shouldRetry: ({ error }) =>
           isPassing(error) &&
-          (this.#answered || !isUnreachable(error) || rounds < ROUNDS_AT_SILENT_CLUSTER),
+          (this.#answered || !isUnreachable(error) || rounds < ATTEMPTS_AT_SILENT_ADDRESS),
       });
     } catch (error) {
       signal?.throwIfAborted();

@@ -1,7 +1,8 @@
 import type { IncomingMessage } from 'node:http';
+import { readResuming, type OpenedBody } from '@firesteel/core/internal';
 import { FiresteelError, type ByteRange, type FileStatus } from '@firesteel/core/plugin';
 import type { Cluster } from './cluster.js';
-import { garbled, isPassing } from './failures.js';
+import { garbled, isGarbled, isPassing } from './failures.js';
 import type { HdfsPath } from './hdfs-path.js';
 import { statusOf } from './status.js';
 import { readReply } from './transport.js';
@@ -14,7 +15,6 @@ export async function* download(
   range: ByteRange,
   signal?: AbortSignal,
 ): AsyncGenerator<Uint8Array> {
-  let offset = range.start;
   let response: IncomingMessage | undefined;
 
   /** WebHDFS has no conditional read. A file that is unchanged after it was opened is the right one. */
@@ -30,8 +30,7 @@ export async function* download(
     throw new FiresteelError('ERR_FILE_SYSTEM', `Cannot read ${path.path}: ${reason}`);
   }
 
-  /** Succeeds only with a first chunk, so that a node that always cuts uses up the retries. */
-  async function accept(reply: IncomingMessage): Promise<[Buffer, AsyncIterator<Buffer>]> {
+  async function accept(reply: IncomingMessage, offset: number): Promise<OpenedBody> {
     response = reply;
     if (reply.statusCode !== 200) await readReply(reply);
     // A page from a proxy must never pass for the file's content.
@@ -45,14 +44,14 @@ export async function* download(
     return [first.value, chunks];
   }
 
-  async function open(nameNode: string): Promise<[Buffer, AsyncIterator<Buffer>]> {
+  async function open(nameNode: string, offset: number): Promise<OpenedBody> {
     response?.destroy();
     const query = { op: 'OPEN', offset: String(offset), length: String(range.end - offset) };
     const opened = await cluster
-      .transfer(nameNode, path, { query, signal }, accept)
+      .transfer(nameNode, path, { query, signal }, (reply) => accept(reply, offset))
       .catch(async (error) => {
         // A file that has shrunk explains a refusal, or a reply of the wrong length.
-        if (!isPassing(error) || error.code === 'EBADMSG') await checkUnchanged();
+        if (!isPassing(error) || isGarbled(error)) await checkUnchanged();
         throw error;
       });
     await checkUnchanged();
@@ -60,17 +59,9 @@ export async function* download(
   }
 
   try {
-    while (offset < range.end) {
-      const [first, rest] = await cluster.run('read', path, open, signal);
-      let next: IteratorResult<Buffer> | undefined = { value: first };
-      while (next && !next.done && offset < range.end) {
-        signal?.throwIfAborted();
-        const chunk = next.value.subarray(0, range.end - offset);
-        offset += chunk.length;
-        yield chunk;
-        next = await rest.next().catch(() => undefined);
-      }
-    }
+    const openAt = (offset: number): Promise<OpenedBody> =>
+      cluster.run('read', path, (nameNode) => open(nameNode, offset), signal);
+    yield* readResuming(range, openAt, signal);
   } finally {
     response?.destroy();
   }

@@ -1,3 +1,5 @@
+import { CUT, PASSING_STATUSES, UNREACHABLE } from '@firesteel/core/internal';
+
 /** A reply other than success. `exception` is the Java class, if it was Hadoop that replied. */
 export class Refusal extends Error {
   constructor(
@@ -35,8 +37,7 @@ function parseObject(text: string): Record<string, unknown> | undefined {
 export const garbled = (): Error =>
   Object.assign(new Error('the reply was cut short, or is not WebHDFS'), { code: 'EBADMSG' });
 
-const UNREACHABLE = /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|E(HOST|NET)UNREACH|E(SOCKET)?TIMEDOUT)$/;
-const CUT = /^(ECONNRESET|ECONNABORTED|EPIPE|EBADMSG|ERR_STREAM_PREMATURE_CLOSE|HPE_\w+)$/;
+export const isGarbled = (error: unknown): boolean => codeOf(error) === 'EBADMSG';
 
 /** DataNodes pass on the NameNode's exceptions as text, so messages are searched as well. */
 const PASSING_EXCEPTION =
@@ -49,9 +50,10 @@ export const isUnreachable = (error: unknown): boolean => UNREACHABLE.test(codeO
 
 /** Whether the same request may well succeed later, or at another node. */
 export function isPassing(error: unknown): boolean {
-  if (!(error instanceof Refusal)) return isUnreachable(error) || CUT.test(codeOf(error));
+  if (!(error instanceof Refusal))
+    return isUnreachable(error) || isGarbled(error) || CUT.test(codeOf(error));
   return (
-    [408, 429, 500, 502, 503, 504].includes(error.status) ||
+    PASSING_STATUSES.includes(error.status) ||
     PASSING_EXCEPTION.test(`${error.exception} ${error.message}`)
   );
 }

@@ -1,3 +1,4 @@
+import { mapConcurrently } from '@firesteel/core/internal';
 import {
   FiresteelError,
   type CommitJob,
@@ -5,7 +6,6 @@ import {
   type PartAttempt,
 } from '@firesteel/core/plugin';
 import type { Connection } from './connection.js';
-import { inParallel } from './in-parallel.js';
 import { Location } from './location.js';
 import { abortUpload, pendingUploads, sendPieces, withUpload } from './multipart.js';
 import { findObject, hasEntries, listEntries, type Entry } from './objects.js';
@@ -79,7 +79,7 @@ export class S3Committer implements Committer<Receipt> {
   /** Listing also finds the uploads of dead executors, and those whose first reply was lost. */
   async #abortUploads(directory: Location, keep: ReadonlySet<unknown>): Promise<void> {
     const unwanted = (await pendingUploads(this.s3, directory)).filter(({ id }) => !keep.has(id));
-    await inParallel(unwanted, ({ object, id }) => abortUpload(this.s3, object, id));
+    await mapConcurrently(unwanted, ({ object, id }) => abortUpload(this.s3, object, id));
   }
 }
 

@@ -1,15 +1,10 @@
 import { S3Client, type S3ClientConfig } from '@aws-sdk/client-s3';
+import { ATTEMPTS_AT_SILENT_ADDRESS, BACKOFF } from '@firesteel/core/internal';
 import { FiresteelError } from '@firesteel/core/plugin';
 import pRetry from 'p-retry';
 import { explain, isMissing, isPassing, isUnreachable, type Failure } from './failures.js';
 import type { Location } from './location.js';
 import type { Settings } from './settings.js';
-
-/** Ten retries then span about half a minute, which outlasts a store's restart. */
-const BACKOFF = { minTimeout: 50, maxTimeout: 8000, randomize: true };
-
-/** An endpoint that has never answered is more likely mistyped than down. */
-const ATTEMPTS_AT_SILENT_ENDPOINT = 4;
 
 /** Sends requests, repeats them after passing faults, and words their errors without secrets. */
 export class Connection {
@@ -38,7 +33,7 @@ export class Connection {
         },
         shouldRetry: ({ error }) =>
           isPassing(error) &&
-          (this.#answered || !isUnreachable(error) || attempts < ATTEMPTS_AT_SILENT_ENDPOINT),
+          (this.#answered || !isUnreachable(error) || attempts < ATTEMPTS_AT_SILENT_ADDRESS),
       });
       this.#answered = this.#signed = true;
       return result;

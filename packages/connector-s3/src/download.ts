@@ -1,5 +1,6 @@
 import type { Readable } from 'node:stream';
 import { GetObjectCommand, type S3Client } from '@aws-sdk/client-s3';
+import { readResuming, type OpenedBody } from '@firesteel/core/internal';
 import { FiresteelError, type ByteRange } from '@firesteel/core/plugin';
 import type { Connection } from './connection.js';
 import { cutShort, statusOf } from './failures.js';
@@ -10,10 +11,10 @@ export async function* download(
   s3: Connection,
   object: Location,
   etag: string | undefined,
-  { start, end }: ByteRange,
+  range: ByteRange,
   signal?: AbortSignal,
 ): AsyncGenerator<Uint8Array> {
-  let position = start;
+  const { end } = range;
   let body: Readable | undefined;
 
   const refuse = (reason: string): FiresteelError =>
@@ -21,8 +22,7 @@ export async function* download(
   const changed = (): FiresteelError =>
     refuse('it changed after the job listed it. Read it again once nothing is writing to it.');
 
-  /** Succeeds only with a first chunk, so that a store that always cuts uses up the retries. */
-  async function open(client: S3Client): Promise<[Buffer, AsyncIterator<Buffer>]> {
+  async function open(client: S3Client, position: number): Promise<OpenedBody> {
     const Range = `bytes=${position}-${end - 1}`;
     const command = new GetObjectCommand({ ...object.address, Range, IfMatch: etag });
     const reply = await client.send(command, { abortSignal: signal }).catch((error) => {
@@ -42,19 +42,9 @@ export async function* download(
   }
 
   try {
-    while (position < end) {
-      const [first, rest] = await s3.send('read', object, open, signal);
-      for (let chunk: Buffer | undefined = first; chunk && position < end;) {
-        signal?.throwIfAborted();
-        const wanted = chunk.subarray(0, end - position);
-        position += wanted.length;
-        yield wanted;
-        chunk = await rest.next().then(
-          ({ value }) => value,
-          () => undefined,
-        );
-      }
-    }
+    const openAt = (position: number): Promise<OpenedBody> =>
+      s3.send('read', object, (client) => open(client, position), signal);
+    yield* readResuming(range, openAt, signal);
   } finally {
     body?.destroy();
   }

@@ -1,11 +1,11 @@
+import { CUT, PASSING_STATUSES, UNREACHABLE } from '@firesteel/core/internal';
+
 /** What the SDK and Node's sockets throw. */
 export interface Failure extends Error {
   readonly code?: string;
   readonly $metadata?: { readonly httpStatusCode?: number; readonly clockSkewCorrected?: boolean };
 }
 
-const UNREACHABLE = /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|EHOSTUNREACH|ENETUNREACH|ETIMEDOUT)$/;
-const CUT = /^(ECONNRESET|ECONNABORTED|EPIPE|ERR_STREAM_PREMATURE_CLOSE|HPE_\w+)$/;
 const PASSING = /^(RequestTimeout|IncompleteBody|OperationAborted|SlowDown|InternalError)$/;
 
 export const statusOf = (failure: Failure): number => failure.$metadata?.httpStatusCode ?? 0;
@@ -22,7 +22,8 @@ export function isPassing(failure: Failure): boolean {
   const status = statusOf(failure);
   return (
     // Completing and copying report a failure under status 200, for they answer before they end.
-    [200, 408, 429, 500, 502, 503, 504].includes(status) ||
+    status === 200 ||
+    PASSING_STATUSES.includes(status) ||
     isUnreachable(failure) ||
     CUT.test(failure.code ?? '') ||
     PASSING.test(failure.name) ||

@@ -8,10 +8,10 @@ import {
   type ListObjectsV2Request,
   type S3Client,
 } from '@aws-sdk/client-s3';
+import { mapConcurrently } from '@firesteel/core/internal';
 import { FiresteelError } from '@firesteel/core/plugin';
 import type { Connection } from './connection.js';
 import { cutShort, isMissing } from './failures.js';
-import { inParallel } from './in-parallel.js';
 import type { Location } from './location.js';
 
 /** An object in a listing, or a common prefix, whose key ends in a slash. */
@@ -121,6 +121,6 @@ export async function deleteEntries(s3: Connection, entries: readonly Entry[]): 
     rounds.get(depth)!.push(location);
   }
   for (const [, round] of [...rounds].sort(([a], [b]) => b - a)) {
-    await inParallel(round, (object) => deleteObject(s3, object));
+    await mapConcurrently(round, (object) => deleteObject(s3, object));
   }
 }

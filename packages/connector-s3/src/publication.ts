@@ -1,7 +1,7 @@
+import { mapConcurrently } from '@firesteel/core/internal';
 import { FiresteelError } from '@firesteel/core/plugin';
 import type { Connection } from './connection.js';
 import { copyObject } from './copy.js';
-import { inParallel } from './in-parallel.js';
 import type { Location } from './location.js';
 import { abortUpload, cameFrom, completeUpload, type Upload } from './multipart.js';
 import { deleteEntries, deleteObject, head, putObject, type Entry } from './objects.js';
@@ -50,11 +50,11 @@ export class Publication {
     let canRollBack = true;
     try {
       await putObject(s3, this.#marker);
-      await inParallel([...this.#replaced], ([name, entry]) =>
+      await mapConcurrently([...this.#replaced], ([name, entry]) =>
         copyObject(s3, entry, this.#backupOf(name)),
       );
       if (this.#replaced.has(SUCCESS)) await deleteObject(s3, this.#touch(SUCCESS));
-      await inParallel(this.receipts, ({ name, upload }) =>
+      await mapConcurrently(this.receipts, ({ name, upload }) =>
         upload ? completeUpload(s3, this.#touch(name), upload) : putObject(s3, this.#touch(name)),
       );
       canRollBack = this.#stale.length === 0;
@@ -91,12 +91,12 @@ export class Publication {
   async #rollBack(): Promise<void> {
     const { s3, directory } = this;
     // Aborted first, so that a delayed request cannot complete one afterwards.
-    await inParallel(this.receipts, async ({ name, upload }) => {
+    await mapConcurrently(this.receipts, async ({ name, upload }) => {
       if (upload) await abortUpload(s3, directory.child(name), upload.id);
     }).catch(() => {});
     const marked = this.#touched.has(SUCCESS);
     if (marked) await deleteObject(s3, directory.child(SUCCESS));
-    await inParallel(this.receipts, async ({ name, upload }) => {
+    await mapConcurrently(this.receipts, async ({ name, upload }) => {
       if (!this.#touched.has(name)) return;
       const object = directory.child(name);
       const found = await s3.send('look up', object, (client) => head(client, object));
@@ -116,9 +116,9 @@ export class Publication {
   /** What stays is hidden from readers, so a failure here does not change the outcome. */
   async #cleanUp(): Promise<void> {
     const backups = [...this.#replaced.keys()].map((name) => this.#backupOf(name));
-    await inParallel([...backups, this.#marker], (object) => deleteObject(this.s3, object)).catch(
-      () => {},
-    );
+    await mapConcurrently([...backups, this.#marker], (object) =>
+      deleteObject(this.s3, object),
+    ).catch(() => {});
   }
 }
 
