@@ -16,3 +16,4 @@ export { checkChoice, checkFlags } from './io/option-checks.js';
 export { BadRecords } from './io/text/bad-records.js';
 export { encodeRecords } from './io/text/encode-records.js';
 export { badArgument, checkInteger, parseSize, preview } from './options.js';
+export { decodeBatch, encodeBatch } from './serialization/batch-codec.js';

@@ -1,11 +1,10 @@
 import { crc32 } from 'node:zlib';
-import { ChunkReader } from '@firesteel/core/internal/formats';
+import { ChunkReader, decodeBatch } from '@firesteel/core/internal/formats';
 import {
-  decodeBatch,
   fileInputFormat,
+  loadCodec,
   type InputFile,
   type InputFormat,
-  loadCodec,
   type ObjectFileReadOptions,
   type Paths,
 } from '@firesteel/core/plugin';

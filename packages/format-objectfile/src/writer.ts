@@ -1,10 +1,9 @@
 import { crc32 } from 'node:zlib';
-import { checkChoice } from '@firesteel/core/internal/formats';
+import { checkChoice, encodeBatch } from '@firesteel/core/internal/formats';
 import {
-  type ClassTable,
-  encodeBatch,
   fileOutputFormat,
   loadCodec,
+  type ClassTable,
   type ObjectFileWriteOptions,
   type OutputFormat,
 } from '@firesteel/core/plugin';
