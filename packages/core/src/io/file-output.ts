@@ -112,9 +112,11 @@ function checked(
 /** An empty variable in a path should not cost someone their project. */
 function checkReplaceable(directory: string): void {
   const withSlash = (path: string): string => path.replaceAll('\\', '/').replace(/\/?$/, '/');
-  if (!withSlash(process.cwd()).startsWith(withSlash(directory))) return;
+  const isRoot = /^[a-z][a-z0-9+.-]+:(\/\/[^/]*)?\/*$/i.test(directory);
+  if (!isRoot && !withSlash(process.cwd()).startsWith(withSlash(directory))) return;
   throw new FiresteelError(
     'ERR_BAD_ARGUMENT',
-    `Overwriting ${directory} would delete the working directory. Save to a directory of its own.`,
+    `Overwriting ${directory} would delete ${isRoot ? 'a whole file system' : 'the working directory'}. ` +
+      'Save to a directory of its own.',
   );
 }

@@ -181,6 +181,12 @@ test('neither a file nor the working directory is overwritten', async () => {
   );
 });
 
+test.each([ROOT, `${ROOT}/`])('the root %s is not overwritten', async (root) => {
+  const bench = await benchWith({ file: 'kept' });
+  await expect(bench.save(textOutput(root, OVERWRITE), [])).rejects.toThrow(/whole file system/);
+  expect(String(await bench.get('file'))).toBe('kept');
+});
+
 test.each([
   ['', {}, /name of a directory/],
   [OUT, { mode: 'append' }, /'error' or 'overwrite'/],
