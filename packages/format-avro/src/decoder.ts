@@ -115,6 +115,12 @@ export class Decoders {
       const name = [field.name, ...field.aliases].find((candidate) => positions.has(candidate));
       const position = name === undefined ? names.push(field.name) - 1 : positions.get(name)!;
       try {
+        if (steps[position]) {
+          const other = reader.fields.find((it) => [it.name, ...it.aliases].includes(name!))!;
+          throw new Mismatch(
+            `the file's field ${preview(name)} is also read as ${preview(other.name)}`,
+          );
+        }
         steps[position] =
           name === undefined
             ? this.#default(field.type, field.default)

@@ -178,6 +178,10 @@ describe('readerSchema', () => {
     [record({ big: 'int' }), /'big', long cannot be read as int/],
     [record({ maybe: 'int' }), /"maybe" holds null/],
     [record({ suit: suit(['A']) }), /"suit" holds 'B'/],
+    [
+      record({ n: 'int', wide: { field: { type: 'long', aliases: ['n'] } } }),
+      /'wide', the file's field 'n' is also read as 'n'/,
+    ],
     [record({ n: 'int' }, 'Other'), /record R cannot be read as record Other/],
   ])('fails with the field that does not match: %#', async (readerSchema, message) => {
     await expect(read(readerSchema)).rejects.toThrow(message);
