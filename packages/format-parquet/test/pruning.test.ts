@@ -178,6 +178,12 @@ describe('key=value directories', async () => {
     expect(first).toEqual({ day: '2023-05-01', year: '2023' });
   });
 
+  test.each(['inferPartitionTypes', 'binaryAsString'])('%s is true or false', async (name) => {
+    await expect(async () => driver.read(root, { [name]: 'false' })).rejects.toThrow(
+      `${name} must be true or false`,
+    );
+  });
+
   test('are not opened if the filter rules them out', async () => {
     driver.requests.length = 0;
     const filter = { year: { gt: 2023 }, day: { gte: '2020-01-01' } };

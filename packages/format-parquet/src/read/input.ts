@@ -1,7 +1,11 @@
-import { preview, VALUE_OPTIONS, ValueMaker } from '@firesteel/core/internal/formats';
+import {
+  badArgument,
+  checkFlags,
+  VALUE_OPTIONS,
+  ValueMaker,
+} from '@firesteel/core/internal/formats';
 import {
   fileInputFormat,
-  FiresteelError,
   type ByteRange,
   type InputFile,
   type InputFormat,
@@ -22,13 +26,13 @@ interface GroupRange extends ByteRange {
 export function input(paths: Paths, options: ParquetReadOptions): InputFormat<unknown> {
   ValueMaker.check(options);
   const conditions = new Map(conditionsOf(options.filter));
-  const { columns = [] } = options;
+  const { columns = [], binaryAsString, inferPartitionTypes = true } = options;
+  checkFlags({ binaryAsString, inferPartitionTypes });
   if (!Array.isArray(columns) || columns.some((name) => typeof name !== 'string')) {
-    const message = `The option columns must be an array of names, not ${preview(columns)}.`;
-    throw new FiresteelError('ERR_BAD_ARGUMENT', message);
+    throw badArgument('The option columns', 'an array of names', columns);
   }
   const scanOf = async (file: InputFile, partitions: Partition[]): Promise<Scan> =>
-    new Scan(await readFooter(file, options.binaryAsString), partitions, options);
+    new Scan(await readFooter(file, binaryAsString), partitions, options);
   const directoryPasses = (file: InputFile, partition: Partition): boolean => {
     const condition = conditions.get(partition.name);
     if (!condition) return true;
@@ -40,7 +44,7 @@ export function input(paths: Paths, options: ParquetReadOptions): InputFormat<un
     name: 'parquetFile',
     optionNames: [...VALUE_OPTIONS, 'columns', 'filter', 'binaryAsString', 'inferPartitionTypes'],
     partitionDirectories: true,
-    plan: (files) => findPartitions(files, options.inferPartitionTypes ?? true),
+    plan: (files) => findPartitions(files, inferPartitionTypes),
     async cut(file, ranges, _, partitions) {
       if (!partitions.every((partition) => directoryPasses(file, partition))) return [];
       // The driver opens only files that are to be split, so many small ones cost it nothing.
