@@ -78,6 +78,11 @@ onEveryBackend(({ shared }) => {
     await expect(sc.checkpointFile(path).count()).rejects.toThrow('{ classes: [Point] }');
   });
 
+  test('two classes of one name are refused, as it cannot be told which is meant', () => {
+    const classes = [Point, class Point {}];
+    expect(() => shared().checkpointFile(sample, { classes })).toThrow(/must be unique/);
+  });
+
   test('the sample of version 1 opens', async () => {
     expect(await partitionsOf(shared().checkpointFile(sample, { classes: [Point] }))).toStrictEqual(
       [[['a', 1n], new Point(1, 2), new Date(0)], [], [undefined, -0]],

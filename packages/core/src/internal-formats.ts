@@ -13,6 +13,7 @@ export { explainMisfit, Misfit, within } from './io/kit/misfit.js';
 export { objectLiteral } from './io/kit/object-literal.js';
 export { VALUE_OPTIONS, ValueMaker } from './io/kit/value-maker.js';
 export { checkChoice, checkFlags } from './io/option-checks.js';
+export { prototypesByName } from './io/stored-classes.js';
 export { BadRecords } from './io/text/bad-records.js';
 export { encodeRecords } from './io/text/encode-records.js';
 export { badArgument, checkInteger, parseSize, preview } from './options.js';

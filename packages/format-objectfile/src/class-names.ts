@@ -1,20 +1,12 @@
-import { badArgument } from '@firesteel/core/internal/formats';
+import { badArgument, prototypesByName } from '@firesteel/core/internal/formats';
 import { type ClassTable, FiresteelError, type StoredClasses } from '@firesteel/core/plugin';
 
-/** The `classes` option, as prototypes by name. */
-export function prototypesByName(classes: StoredClasses = []): Map<string, object> {
-  const expected = 'a list of classes, or an object of them by name';
-  if (typeof classes !== 'object' || classes === null)
-    throw badArgument('classes', expected, classes);
-  const prototypes = new Map<string, object>();
-  for (const [key, type] of Object.entries(classes)) {
-    if (typeof type !== 'function' || !type.prototype)
-      throw badArgument('classes', expected, classes);
-    const name = Array.isArray(classes) ? type.name : key;
-    if (!isStorable(name) || (prototypes.get(name) ?? type.prototype) !== type.prototype) {
-      throw badArgument('Each name in classes', 'unique, not empty and without a colon', name);
-    }
-    prototypes.set(name, type.prototype as object);
+/** The `classes` option, as prototypes by the names that a file can hold. */
+export function givenClasses(classes?: StoredClasses): Map<string, object> {
+  const prototypes = prototypesByName(classes);
+  for (const name of prototypes.keys()) {
+    if (!isStorable(name))
+      throw badArgument('Each name in classes', 'not empty, and without a colon', name);
   }
   return prototypes;
 }

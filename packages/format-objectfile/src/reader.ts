@@ -8,7 +8,7 @@ import {
   type ObjectFileReadOptions,
   type Paths,
 } from '@firesteel/core/plugin';
-import { prototypesByName, tableForReading } from './class-names.js';
+import { givenClasses, tableForReading } from './class-names.js';
 import { CODECS, type Contents, readContents } from './container.js';
 
 export function objectFileInput(
@@ -38,7 +38,7 @@ export function objectFileInput(
       }
     },
   });
-  const prototypes = prototypesByName(options.classes);
+  const prototypes = givenClasses(options.classes);
   return format;
 }
 

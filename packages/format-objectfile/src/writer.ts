@@ -7,7 +7,7 @@ import {
   type ObjectFileWriteOptions,
   type OutputFormat,
 } from '@firesteel/core/plugin';
-import { prototypesByName, tableForWriting } from './class-names.js';
+import { givenClasses, tableForWriting } from './class-names.js';
 import { type Block, CODECS, COMPRESSIONS, footer, header } from './container.js';
 
 /** A block is closed at this size: it compresses well, and its index entry costs next to nothing. */
@@ -35,7 +35,7 @@ export function objectFileOutput(
     },
   });
   const compression = checkChoice('compression', options.compression, COMPRESSIONS);
-  const prototypes = prototypesByName(options.classes);
+  const prototypes = givenClasses(options.classes);
   return format;
 }
 

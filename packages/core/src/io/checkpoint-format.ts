@@ -2,7 +2,7 @@
 import { crc32 } from 'node:zlib';
 import { portable } from '../closure/portable.js';
 import { FiresteelError } from '../errors.js';
-import { badArgument, checkOptions } from '../options.js';
+import { checkOptions } from '../options.js';
 import { decodeBatch, encodeBatch } from '../serialization/batch-codec.js';
 import type { ClassTable } from '../serialization/class-table.js';
 import { ChunkReader } from './chunks.js';
@@ -13,6 +13,7 @@ import { StoredFile } from './input-file.js';
 import type { StoredClasses } from './options/object-file.js';
 import { checkPaths, listFiles, type ListedFile } from './paths/list-files.js';
 import { nameOf } from './paths/path.js';
+import { prototypesByName } from './stored-classes.js';
 
 export interface CheckpointReadOptions {
   /** The classes of the instances in the checkpoint, which holds only their names. */
@@ -95,7 +96,8 @@ export const checkpointInput = portable(
   'checkpointInput',
   (directory: string, options?: CheckpointReadOptions): InputFormat<unknown, Part> => {
     const paths = checkPaths('checkpointFile', [directory]);
-    const given = options === undefined ? undefined : classesByName(options);
+    if (options !== undefined) checkOptions('checkpointFile', options, ['classes']);
+    const given = options && prototypesByName(options.classes);
     return {
       splits: (context) => listParts(paths, context),
       preferredLocations: ({ hosts }) => hosts,
@@ -171,22 +173,6 @@ async function* framesOf(file: StoredFile, part: Part): AsyncGenerator<[number, 
   } finally {
     await reader.close();
   }
-}
-
-function classesByName(options: CheckpointReadOptions): Map<string, object> {
-  checkOptions('checkpointFile', options, ['classes']);
-  const { classes = [] } = options;
-  if (
-    typeof classes !== 'object' ||
-    !classes ||
-    !Object.values(classes).every((c) => c?.prototype)
-  ) {
-    throw badArgument('classes', 'a list of classes, or an object of them by name', classes);
-  }
-  const listed = Array.isArray(classes);
-  return new Map(
-    Object.entries(classes).map(([key, type]) => [listed ? type.name : key, type.prototype]),
-  );
 }
 
 function byName(names: Map<string, string>, given: Map<string, object>): ClassTable {
