@@ -1,6 +1,7 @@
 import { checkOptions, FiresteelError } from '@firesteel/core';
 import { badArgument, parseSize } from '@firesteel/core/internal';
-import { CLUSTER_OPTION_NAMES, type ClusterOptions } from '@firesteel/executor-cluster';
+import type { ClusterOptions } from '@firesteel/executor-cluster';
+import { CLUSTER_OPTION_NAMES } from '@firesteel/executor-cluster/internal/delegate';
 
 interface OwnOptions {
   /** The executors' image. It needs Node and nothing else. */

@@ -1,7 +1,8 @@
 import { userInfo } from 'node:os';
 import { checkOptions } from '@firesteel/core';
 import { badArgument, parseSize } from '@firesteel/core/internal';
-import { CLUSTER_OPTION_NAMES, type ClusterOptions } from '@firesteel/executor-cluster';
+import type { ClusterOptions } from '@firesteel/executor-cluster';
+import { CLUSTER_OPTION_NAMES } from '@firesteel/executor-cluster/internal/delegate';
 import { configuredManagers, givenManagers, type ResourceManager } from './resource-managers.js';
 
 export interface YarnOptions extends ClusterOptions {

@@ -88,7 +88,7 @@ export function checkHost(what: string, host: unknown): string {
 export const checkPort = (what: string, port: unknown): number => checkRange(what, port, 0, 65_535);
 
 /** The floor catches a number of seconds. */
-export const checkTimeout = (what: string, milliseconds: unknown): number =>
+const checkTimeout = (what: string, milliseconds: unknown): number =>
   checkRange(`${what}, in milliseconds,`, milliseconds, 500, MAX_MS);
 
 function checkRange(what: string, value: unknown, least: number, most: number): number {

@@ -18,7 +18,7 @@ export interface ServiceOptions {
   /** For how many milliseconds a call is tried again. */
   patience(): number;
   /** Hears of each round in which no server answered. */
-  unreachable?(reasons: string, milliseconds: number): void;
+  unreachable?(reasons: string): void;
 }
 
 /** Calls whichever server is active, one call at a time. A call may arrive more than once. */
@@ -50,9 +50,8 @@ export class Service {
           this.active = (this.active + 1) % addresses.length;
         }
       }
-      const waited = performance.now() - began;
-      if (waited >= patience()) throw new Unreachable(reasons.join(' or '));
-      unreachable?.(reasons.join(' or '), waited);
+      if (performance.now() - began >= patience()) throw new Unreachable(reasons.join(' or '));
+      unreachable?.(reasons.join(' or '));
       await sleep(RETRY_MS);
     }
   }

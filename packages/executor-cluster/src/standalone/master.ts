@@ -1,5 +1,5 @@
 import { checkOptions, FiresteelError } from '@firesteel/core';
-import { checkHost, checkPort, checkTimeout, HEARTBEAT_TIMEOUT_MS } from '../options.js';
+import { checkHost, checkPort, HEARTBEAT_TIMEOUT_MS } from '../options.js';
 import type { Channel } from '../wire/channel.js';
 import { formatAddress, listen, LOOPBACK } from '../wire/endpoints.js';
 import { Allocator, ApplicationEntry, WorkerEntry } from './allocator.js';
@@ -13,8 +13,7 @@ export interface MasterOptions extends SecretOptions {
   host?: string;
   /** The default is 7077, and 0 is any free port. */
   port?: number;
-  /** Milliseconds of silence after which a worker counts as lost. The default is 30,000. */
-  heartbeatTimeout?: number;
+  /** Hears a line for each worker and application that comes or goes. */
   log?(line: string): void;
 }
 
@@ -29,24 +28,19 @@ type Log = (line: string) => void;
 
 /** Starts a standalone cluster's master. It stores nothing: a new one learns all from those who connect. */
 export async function startMaster(options: MasterOptions = {}): Promise<Master> {
-  const names = ['host', 'port', 'heartbeatTimeout', 'log', ...SECRET_OPTION_NAMES];
-  checkOptions('startMaster', options, names);
+  checkOptions('startMaster', options, ['host', 'port', 'log', ...SECRET_OPTION_NAMES]);
   const { log = () => {} } = options;
   const address = {
     host: checkHost('host', options.host ?? LOOPBACK),
     port: checkPort('port', options.port ?? DEFAULT_PORT),
   };
-  const timeout = checkTimeout(
-    'heartbeatTimeout',
-    options.heartbeatTimeout ?? HEARTBEAT_TIMEOUT_MS,
-  );
   const secret = clusterSecret(options, (file) =>
     log(`Made a secret in ${file}. Copy that file to the machine of each worker and driver.`),
   );
   const allocator = new Allocator();
   const listener = await listen(address, credentialsOf(secret), {
     accept: {
-      worker: (channel) => serveWorker(channel, allocator, timeout, log),
+      worker: (channel) => serveWorker(channel, allocator, log),
       application: (channel) => serveApplication(channel, allocator, log),
     },
     dropped: (from, reason) => log(`Dropped a connection from ${from}: ${reason}.`),
@@ -59,16 +53,10 @@ export async function startMaster(options: MasterOptions = {}): Promise<Master> 
   return { url, stop: () => listener.close() };
 }
 
-function serveWorker(
-  channel: Channel<FromWorker, ToWorker>,
-  allocator: Allocator,
-  heartbeatTimeout: number,
-  log: Log,
-): void {
+function serveWorker(channel: Channel<FromWorker, ToWorker>, allocator: Allocator, log: Log): void {
   let worker: WorkerEntry | undefined;
-  channel.post({ type: 'welcome', heartbeatTimeout });
-  channel.sendHeartbeats(heartbeatTimeout);
-  channel.expectHeartbeats(heartbeatTimeout);
+  channel.sendHeartbeats(HEARTBEAT_TIMEOUT_MS);
+  channel.expectHeartbeats(HEARTBEAT_TIMEOUT_MS);
   channel.listen({
     maxMessageBytes: MAX_CONTROL_BYTES,
     control(message) {

@@ -46,9 +46,7 @@ export type FromWorker =
   | ({ type: 'ended'; end: ProcessEnd } & ProcessKey);
 
 export type ToWorker =
-  | { type: 'welcome'; heartbeatTimeout: number }
-  | { type: 'launch'; appId: string; launch: ExecutorLaunch }
-  | ({ type: 'kill' } & ProcessKey);
+  { type: 'launch'; appId: string; launch: ExecutorLaunch } | ({ type: 'kill' } & ProcessKey);
 
 /** Always with TLS, because a launch holds its application's secret. */
 export const credentialsOf = (secret: string): Credentials => ({

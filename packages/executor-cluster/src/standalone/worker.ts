@@ -6,6 +6,7 @@ import { checkOptions, FiresteelError } from '@firesteel/core';
 import { checkInteger, parseSize } from '@firesteel/core/internal';
 import { ChildExecutor } from '../child-executor.js';
 import type { ExecutorLaunch } from '../manager.js';
+import { HEARTBEAT_TIMEOUT_MS } from '../options.js';
 import type { Channel } from '../wire/channel.js';
 import type { Address } from '../wire/endpoints.js';
 import { trimPackageCache } from './package-cache.js';
@@ -21,6 +22,7 @@ export interface WorkerOptions extends SecretOptions {
   memory?: string | number;
   /** Where scratch files and cached packages go. The default is `~/.firesteel/work`. */
   workDir?: string;
+  /** Hears a line for each executor that starts or ends, and on the master's state. */
   log?(line: string): void;
 }
 
@@ -108,6 +110,8 @@ class StandaloneWorker {
   private serve(channel: Channel<ToWorker, FromWorker>): Promise<string> {
     const running = [...this.running.values()].map(({ entry }) => entry);
     channel.post({ type: 'register', host: hostname(), offer: this.offer, running });
+    channel.sendHeartbeats(HEARTBEAT_TIMEOUT_MS);
+    channel.expectHeartbeats(HEARTBEAT_TIMEOUT_MS);
     return new Promise((closed) =>
       channel.listen({
         maxMessageBytes: MAX_CONTROL_BYTES,
@@ -119,10 +123,6 @@ class StandaloneWorker {
 
   private obey(message: ToWorker): void {
     if (message.type === 'launch') return this.launch(message.appId, message.launch);
-    if (message.type === 'welcome') {
-      this.channel!.sendHeartbeats(message.heartbeatTimeout);
-      return this.channel!.expectHeartbeats(message.heartbeatTimeout);
-    }
     const running = this.running.get(keyOf(message));
     if (running) running.killed = true;
     running?.child.kill();
