@@ -1,12 +1,12 @@
 import { unescape } from 'node:querystring';
 import { badArgument } from '@firesteel/core/internal';
 import { assetReply } from '../http/assets.js';
-import { Query } from '../http/query.js';
 import { htmlReply, jsonReply, Refusal, type Reply } from '../http/reply.js';
 import { answer } from '../http/routes.js';
 import { serve, type UiOptions, type WebServer } from '../http/server.js';
-import { runsPage } from '../pages/runs.js';
+import { Query } from '../views/query.js';
 import { LogDirectory } from './log-directory.js';
+import { runsPage } from './runs-page.js';
 
 /** Serves the runs whose event logs are in a directory, until it is stopped. */
 export async function startHistory(directory: string, options: UiOptions = {}): Promise<WebServer> {

@@ -11,11 +11,11 @@ import { rddPage, storagePage } from '../pages/storage.js';
 import { executorList, failureReport, overview } from '../views/application.js';
 import { jobDetail, jobList, stageList } from '../views/jobs.js';
 import { prometheusText } from '../views/prometheus.js';
+import { Query } from '../views/query.js';
 import { stageDetail, taskList, type TaskQuery } from '../views/stage.js';
 import { rddDetail, rddList } from '../views/storage.js';
 import { timeline } from '../views/timeline.js';
 import { assetReply } from './assets.js';
-import { Query } from './query.js';
 import { htmlReply, jsonReply, Refusal, type Reply } from './reply.js';
 
 type Route<T> = (app: Application, query: Query, id?: number) => T;

@@ -1,6 +1,6 @@
-import type { Query } from '../http/query.js';
 import type { ExecutorSummary, Overview } from '../views/application.js';
 import type { Page } from '../views/paging.js';
+import type { Query } from '../views/query.js';
 import type { Content } from './frame.js';
 import { html, type Fragment } from './html.js';
 import { bytes, bytesOrBlank, count, duration } from './units.js';

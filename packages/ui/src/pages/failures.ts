@@ -1,7 +1,7 @@
-import type { Query } from '../http/query.js';
 import type { TaskFailure } from '../model/failures.js';
 import type { ExecutorSummary, FailureReport } from '../views/application.js';
 import type { JobSummary } from '../views/jobs.js';
+import type { Query } from '../views/query.js';
 import type { Content } from './frame.js';
 import { html, type Fragment, type Html } from './html.js';
 import { moment, plural } from './units.js';

@@ -1,8 +1,8 @@
-import type { Query } from '../http/query.js';
 import { JOB_STATUSES } from '../model/jobs.js';
 import type { Overview } from '../views/application.js';
 import type { JobDetail, JobSummary, StageSummary } from '../views/jobs.js';
 import type { Page } from '../views/paging.js';
+import type { Query } from '../views/query.js';
 import type { Content } from './frame.js';
 import { html, type Fragment, type Html } from './html.js';
 import { stageGraph, stageWindow } from './stage-graph.js';

@@ -1,7 +1,7 @@
-import type { Query } from '../http/query.js';
 import { isUnderWay } from '../model/stage.js';
 import type { GraphStage } from '../views/jobs.js';
 import { pageOf, type Page } from '../views/paging.js';
+import type { Query } from '../views/query.js';
 import { BOX, layOut, type Box, type Row } from './graph-layout.js';
 import { html, svg, type Fragment, type Html } from './html.js';
 import { count, plural, px, shorten, siteWithin } from './units.js';

@@ -1,8 +1,8 @@
-import type { Query } from '../http/query.js';
 import type { TaskFailure } from '../model/failures.js';
 import type { Column, Task } from '../model/task-table.js';
 import type { StageSummary } from '../views/jobs.js';
 import { pageOf, type Page } from '../views/paging.js';
+import type { Query } from '../views/query.js';
 import type { StageDetail, TaskQuery } from '../views/stage.js';
 import type { Timeline } from '../views/timeline.js';
 import { distributionTable } from './distributions.js';

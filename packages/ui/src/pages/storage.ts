@@ -1,7 +1,7 @@
-import type { Query } from '../http/query.js';
 import type { Size } from '../model/storage.js';
 import type { Overview } from '../views/application.js';
 import type { Page } from '../views/paging.js';
+import type { Query } from '../views/query.js';
 import type { RddDetail, RddSummary } from '../views/storage.js';
 import type { Content } from './frame.js';
 import { html, type Fragment, type Html } from './html.js';

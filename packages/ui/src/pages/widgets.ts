@@ -1,7 +1,7 @@
 import type { ErrorInfo } from '@firesteel/core';
-import type { Query } from '../http/query.js';
 import type { Totals } from '../model/totals.js';
 import type { Page } from '../views/paging.js';
+import type { Query } from '../views/query.js';
 import { html, svg, type Fragment, type Html } from './html.js';
 import { bytesOrBlank, count, px, shortSite } from './units.js';
 

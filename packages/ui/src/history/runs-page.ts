@@ -1,10 +1,10 @@
-import type { Run } from '../history/log-directory.js';
-import type { Query } from '../http/query.js';
+import { frame } from '../pages/frame.js';
+import { html, type Html } from '../pages/html.js';
+import { bytesOrBlank, duration, moment } from '../pages/units.js';
+import { badge, pager, section, table } from '../pages/widgets.js';
 import type { Page } from '../views/paging.js';
-import { frame } from './frame.js';
-import { html, type Html } from './html.js';
-import { bytesOrBlank, duration, moment } from './units.js';
-import { badge, pager, section, table } from './widgets.js';
+import type { Query } from '../views/query.js';
+import type { Run } from './log-directory.js';
 
 export function runsPage(runs: Page<Run>, query: Query): Html {
   const name = ({ runId, appName, error }: Run): Html =>

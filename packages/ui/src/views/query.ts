@@ -1,6 +1,6 @@
 import { checkOptions } from '@firesteel/core';
 import { badArgument } from '@firesteel/core/internal';
-import type { Range } from '../views/paging.js';
+import type { Range } from './paging.js';
 
 const DEFAULT_LIMIT = 100;
 /** Answers are made on the driver's thread, so none may be large. */
