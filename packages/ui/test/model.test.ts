@@ -235,7 +235,7 @@ describe('limits', () => {
     script.runJob(1, [stage(3, { taskCount: 25 })]);
     expect([1, 2, 3].map(kept)).toEqual([0, 0, 10]);
     expect(api('stages/3')).toMatchObject({ droppedTasks: 15, totals: { succeededTasks: 25 } });
-    expect(text('stage?id=0')).toContain('4 attempts count in the totals alone');
+    expect(text('stage?id=0')).toContain('only the totals include 4 attempts');
   });
 
   test('equal errors are counted together, and only the latest are kept, cut short', () => {

@@ -93,6 +93,12 @@ test('a job with 5,000 stages opens at the one that runs', () => {
   expect(text('job?id=0&from=10')).toContain('>Stage 21<');
 });
 
+test('a filter that matches no job does not say that there are none', () => {
+  const { script, text } = scripted();
+  script.runJob(0, [stage(0)]);
+  expect(text('?status=running')).toContain('No running jobs.');
+});
+
 test('units', () => {
   expect([0, 1023, 1536, 2 ** 30].map(bytes)).toEqual(['0 B', '1023 B', '1.5 KiB', '1.0 GiB']);
   expect([0.0123, 999.7, 59_990, 3_725_000].map(duration)).toEqual([

@@ -35,7 +35,7 @@ export function distributionTable({ distributions }: StageDetail): Fragment {
     ['Per task', (row) => row.heading],
     ...quantiles,
     ['Max ÷ median', skew, 'number'],
-    ['Max in partition', (row) => row.maxPartition, 'number'],
+    ['Partition with the max', (row) => row.maxPartition, 'number'],
     ['By partition', bars],
   ])}`;
 }

@@ -38,7 +38,8 @@ function jobFailureBox({ jobId, name, callSite, endTime, error }: JobSummary): H
 
 export function taskFailureBox(failure: TaskFailure): Html {
   const { failureId, stageId, count, partition, executorId, time } = failure;
-  const heading = html`${plural(count, 'attempt')} in ${stageLink(stageId, `stage ${stageId}`)}
+  const heading = html`${plural(count, 'failed attempt')} in
+    ${stageLink(stageId, `stage ${stageId}`)}
     <span class="muted"
       >latest: partition ${partition}, executor ${executorId}, ${moment(time)} UTC</span
     >`;

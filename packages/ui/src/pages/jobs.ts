@@ -13,6 +13,7 @@ import { badge, figures, jobLink, meter, pager, progress, section, site } from '
 
 export function jobsPage(app: Overview, jobs: Page<JobSummary>, query: Query): Content {
   const present = JOB_STATUSES.filter((status) => app.jobs[status] > 0);
+  const chosen = query.choice('status', JOB_STATUSES);
   const list = widgets.table(
     jobs.items,
     [
@@ -29,7 +30,7 @@ export function jobsPage(app: Overview, jobs: Page<JobSummary>, query: Query): C
       ['Tasks', progress],
       ...widgets.sizeFields(jobs.items),
     ],
-    'No jobs. An action, such as count(), starts one.',
+    chosen ? `No ${chosen} jobs.` : 'No jobs. An action, such as count(), starts one.',
   );
   const body = html`${figures(
     [app.status === 'running' ? 'Up for' : 'Ran for', duration(app.duration)],
@@ -39,8 +40,7 @@ export function jobsPage(app: Overview, jobs: Page<JobSummary>, query: Query): C
     ['Shuffled', bytes(app.totals.shuffleBytesWritten)],
     ['Cached', bytes(app.memoryBytes + app.diskBytes)],
   )}
-  ${section('Jobs', widgets.statusFilter(query, present, query.choice('status', JOB_STATUSES)))}
-  ${list} ${pager(jobs, query)}
+  ${section('Jobs', widgets.statusFilter(query, present, chosen))} ${list} ${pager(jobs, query)}
   ${app.droppedJobs > 0 && html`<p class="muted">No longer kept: the oldest ${plural(app.droppedJobs, 'job')}.</p>`}`;
   return { tab: 'Jobs', title: 'Jobs', body };
 }

@@ -47,7 +47,7 @@ export function stagePage(
   const { stageId, totals, jobIds, droppedTasks } = stage;
   const { timeline, tasks, asked, failures } = parts;
   const jobs = jobIds.slice(-SHOWN.jobs).map((jobId) => html`${widgets.jobLink(jobId)} `);
-  const dropped = `For lack of room, ${plural(droppedTasks, 'attempt')} count in the totals alone.`;
+  const dropped = `For lack of room, only the totals include ${plural(droppedTasks, 'attempt')}.`;
   const body = html`<h1><span>Stage ${stageId}: ${stage.name}</span> ${badge(stage.status)}</h1>
     <p class="subtitle"><code>${stage.callSite}</code></p>
     ${widgets.figures(
@@ -104,7 +104,7 @@ function lineage({ rdds }: StageDetail, query: Query): Html {
     ['RDD', (rdd) => rdd.rddId, 'number'],
     ['Name', (rdd) => rdd.name, 'text'],
     ['Made at', (rdd) => html`<code>${rdd.callSite}</code>`, 'text'],
-    ['Reads', (rdd) => rdd.parentIds.join(', '), 'text'],
+    ['Parent RDDs', (rdd) => rdd.parentIds.join(', '), 'text'],
     ['Partitions', (rdd) => count(rdd.partitionCount), 'number'],
     ['Storage', (rdd) => html`${rdd.level} ${rdd.cached && badge('cached')}`],
   ])}

@@ -3,7 +3,7 @@ import type { Totals } from '../model/totals.js';
 import type { Page } from '../views/paging.js';
 import type { Query } from '../views/query.js';
 import { html, svg, type Fragment, type Html } from './html.js';
-import { bytesOrBlank, count, px, shortSite } from './units.js';
+import { bytesOrBlank, count, plural, px, shortSite } from './units.js';
 
 /** A heading, the cell for each row, and the class of both. */
 export type Field<Row> = readonly [Fragment, (row: Row) => Fragment, ('number' | 'text')?];
@@ -104,7 +104,7 @@ export const badge = (status: string): Html =>
   html`<span class="badge ${status}">${status.replace('-', ' ')}</span>`;
 
 export const site = (callSite: string): Html =>
-  html`<code title="${callSite}">${shortSite(callSite)}</code>`;
+  html`<code class="short" title="${callSite}">${shortSite(callSite)}</code>`;
 
 export const jobLink = (jobId: number, label: Fragment = jobId): Html =>
   html`<a href="job?id=${jobId}">${label}</a>`;
@@ -126,7 +126,8 @@ export function progress(item: {
   if (status === 'skipped') return html`<span class="muted">${count(taskCount)} skipped</span>`;
   const failed = totals.failedTasks;
   return html`${meter(status, taskCount > 0 ? doneCount / taskCount : 1)} ${count(doneCount)} /
-  ${count(taskCount)} ${failed > 0 && html`<span class="alarm">(${count(failed)} failed)</span>`}`;
+  ${count(taskCount)}
+  ${failed > 0 && html`<span class="about alarm">${plural(failed, 'failed attempt')}</span>`}`;
 }
 
 export function errorBox(heading: Fragment, { message, stack }: ErrorInfo, id?: string): Html {
