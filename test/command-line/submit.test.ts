@@ -61,6 +61,8 @@ test.each([
 test.each([
   ['submit --mastr local a.js', 'Did you mean "--master"?'],
   ['submit --executor-memory lots a.js', '--executor-memory must be a size'],
+  ['submit --executor-memory 512 a.js', 'must be a size with its unit'],
+  ['submit -v a.js', 'has no option "-v"'],
   ['submit --ui=no a.js', 'takes no value for --ui'],
   ['submit --cluster {executors:4} a.js', '--cluster must be a JSON object'],
   ['submit --name', 'needs a value for --name'],

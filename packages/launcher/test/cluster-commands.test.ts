@@ -56,6 +56,11 @@ test.each([
   [['master', '--prot', '1'], 1, /Did you mean "--port"/],
   [['master', '--port'], 1, /needs a value for --port/],
   [['master', '--port', 'x'], 1, /port must be a whole number/],
+  [
+    ['worker', 'firesteel://127.0.0.1:1', '--memory', '8'],
+    1,
+    /--memory must be a size with its unit/,
+  ],
   [['worker'], 1, /takes the master's URL/],
   [['worker', 'firesteel://127.0.0.1:1'], 1, /Copy the master's secret file/],
 ])('firesteel %j', async (args, expectedCode, text) => {

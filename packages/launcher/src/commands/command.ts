@@ -1,5 +1,6 @@
 import { parseArgs } from 'node:util';
 import { checkOptions, FiresteelError } from '@firesteel/core';
+import { badArgument, parseSize } from '@firesteel/core/internal';
 
 /** One sub-command of `firesteel`. */
 export interface Command {
@@ -20,13 +21,13 @@ export function parseFlags<Name extends string>(
   switches: readonly Name[] = [],
 ): { flags: Partial<Record<Name, string>>; operands: string[] } {
   const options = Object.fromEntries(names.map((name) => [name, { type: 'string' } as const]));
-  const { values, positionals } = parseArgs({ args, options, strict: false });
+  const { values, positionals, tokens } = parseArgs({ args, options, strict: false, tokens: true });
   const owner = `firesteel ${command}`;
   const refuse = (problem: string): FiresteelError =>
     new FiresteelError('ERR_BAD_ARGUMENT', `${owner} ${problem}. See ${owner} --help.`);
   checkOptions(
     owner,
-    Object.fromEntries(Object.keys(values).map((name) => [`--${name}`, true])),
+    Object.fromEntries(tokens.flatMap((it) => (it.kind === 'option' ? [[it.rawName, true]] : []))),
     [...names, ...switches].map((name) => `--${name}`),
   );
   for (const [name, value] of Object.entries(values)) {
@@ -45,6 +46,16 @@ export function parseFlags<Name extends string>(
 /** A number if the text is one. Other text is left for the option's own check to refuse. */
 export const numeric = (text: string | undefined): number | string | undefined =>
   text !== undefined && /^\d+$/.test(text) ? Number(text) : text;
+
+/** A size needs its unit here: whoever types 512 does not mean bytes. */
+export function size(text: string, flag: string): string {
+  try {
+    parseSize(flag, text);
+    return text;
+  } catch {
+    throw badArgument(flag, 'a size with its unit, such as 512m or 2g', text);
+  }
+}
 
 /** Runs a server until SIGINT or SIGTERM. */
 export function stopOnSignal(server: { stop(): Promise<void> }): void {

@@ -1,13 +1,8 @@
-import { badArgument, checkInteger, parseSize } from '@firesteel/core/internal';
+import { badArgument, checkInteger } from '@firesteel/core/internal';
 import { submitOptions } from '../submitted-options.js';
-import { numeric, parseFlags } from './command.js';
+import { numeric, parseFlags, size } from './command.js';
 
 const integer = (text: string, flag: string): number => checkInteger(flag, numeric(text), 1);
-
-function size(text: string, flag: string): string {
-  parseSize(flag, text);
-  return text;
-}
 
 function object(text: string, flag: string): object {
   try {

@@ -1,5 +1,5 @@
 import { importPackage } from '../packages.js';
-import { logLine, numeric, parseFlags, stopOnSignal, type Command } from './command.js';
+import { logLine, numeric, parseFlags, size, stopOnSignal, type Command } from './command.js';
 
 export const command: Command = {
   usage: `Usage: firesteel worker firesteel://<host>:<port> [options]
@@ -20,7 +20,7 @@ Offers this machine to a master, and runs the executors that it asks for.
     }>('executor-cluster', 'firesteel worker');
     const worker = startWorker(operands[0], {
       cores: numeric(flags.cores),
-      memory: flags.memory,
+      memory: flags.memory && size(flags.memory, '--memory'),
       workDir: flags['work-dir'],
       secretFile: flags['secret-file'],
       log: logLine,
