@@ -37,6 +37,10 @@ test.each([
     ['for (let i = 0; i < 2; i++) var last = i', '[typeof i, last]'],
     ['undefined', 1],
   ],
+  [
+    ['export const a = 1\nexport function b() { return a }\nexport class C {}', '[b(), C.name]'],
+    [1, 'C'],
+  ],
   [['const JSON = 1', 'globalThis.JSON.stringify(JSON)'], '1'],
   [['let p; p = new Promise(() => {})', 'p instanceof Promise'], true],
 ])('%j gives %j', async (inputs, expected) => {
@@ -45,6 +49,13 @@ test.each([
   for (const input of inputs) [value] = await evaluator.evaluate(input);
   expect(value).toEqual(expected);
 });
+
+test.each([
+  ['export default 1', /export can only stand before a declaration/],
+  ['import.meta.url', /has no import.meta/],
+])('%s is refused for what it is', (input, message) =>
+  expect(new Evaluator({}).evaluate(input)).rejects.toThrow(message),
+);
 
 test('completion follows names, takes a call for an RDD, and runs nothing', () => {
   const explode = () => expect.unreachable();

@@ -52,22 +52,44 @@ export function rewrite(typed: string): Input {
       .find((it) => !problemIn(`${it})`))
       ?.concat(')') ?? typed;
   const statements = parseProgram(source).body.filter(({ type }) => type !== 'EmptyStatement');
+  if (usesImportMeta(statements)) {
+    throw new SyntaxError('The shell has no import.meta. Paths start at the working directory.');
+  }
   const last = statements.at(-1);
   const names: string[] = [];
   let [functions, body, position] = ['', '', 0];
-  for (const node of statements) {
-    const gap = source.slice(position, node.start);
+  for (const statement of statements) {
+    const node = withoutExport(statement);
+    const gap =
+      source.slice(position, statement.start) +
+      lineBreaks(source.slice(statement.start, node.start));
     const text = source.slice(node.start, node.end);
-    position = node.end;
+    position = statement.end;
     names.push(...declaredBy(node));
     const hoisted = node.type === 'FunctionDeclaration';
-    functions += lineBreaks(gap) + (hoisted ? `${node.id.name} = ${text};` : lineBreaks(text));
+    functions += lineBreaks(gap) + (hoisted ? `${node.id!.name} = ${text};` : lineBreaks(text));
     body +=
       gap + (hoisted ? `;${lineBreaks(text)}` : rewriteStatement(node, source, node === last));
   }
   const assigns =
     last?.type === 'ExpressionStatement' && last.expression.type === 'AssignmentExpression';
   return { names, functions, body, assigns };
+}
+
+/** Nothing can import an input, so an exported declaration is a plain one. */
+function withoutExport(node: AnyNode): AnyNode {
+  if (!node.type.startsWith('Export')) return node;
+  if (node.type === 'ExportNamedDeclaration' && node.declaration) return node.declaration;
+  throw new SyntaxError(
+    'In the shell, export can only stand before a declaration. Leave it out, or import the file.',
+  );
+}
+
+function usesImportMeta(value: unknown): boolean {
+  if (typeof value !== 'object' || value === null) return false;
+  const node = value as AnyNode;
+  if (node.type === 'MetaProperty') return node.meta.name === 'import';
+  return Object.values(value).some(usesImportMeta);
 }
 
 const lineBreaks = (text: string): string => text.replace(/[^\n]/g, '');
