@@ -6,9 +6,8 @@ import { startHistory } from '@firesteel/ui';
 import { createContext, eventLog, SparkContext, TaskContext } from 'firesteel';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { temporaryDirectory } from './support/backends.js';
-import { root, runProgram, startNode } from './support/programs.js';
+import { bin, root, runProgram, startNode } from './support/programs.js';
 
-const BIN = 'packages/launcher/bin/firesteel.js';
 const json = async (url) => (await fetch(url)).json();
 
 function linesIn(directory) {
@@ -175,7 +174,7 @@ test('two contexts never mix their events in one log', async () => {
 });
 
 test('firesteel history serves a directory until it is interrupted', async () => {
-  const { child, ended } = startNode([BIN, 'history', 'test-fixtures/event-log', '--port', '0']);
+  const { child, ended } = startNode([bin, 'history', 'test-fixtures/event-log', '--port', '0']);
   const [url] = /http:\S+/.exec((await once(child.stdout, 'data'))[0]);
   expect((await json(`${url}/api/v1/runs`)).items).toMatchObject([{ runId: 'v1' }]);
   child.kill('SIGINT');
@@ -183,7 +182,7 @@ test('firesteel history serves a directory until it is interrupted', async () =>
 });
 
 test('firesteel history explains itself', async () => {
-  const run = (...args) => startNode([BIN, 'history', ...args]).ended;
+  const run = (...args) => startNode([bin, 'history', ...args]).ended;
   expect(await run('--help')).toMatchObject({ code: 0, stdout: expect.stringContaining('--port') });
   expect(await run('nowhere')).toMatchObject({
     code: 1,

@@ -1,9 +1,7 @@
 import { mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { temporaryDirectory } from '../support/backends.js';
-import { root, startNode } from '../support/programs.js';
-
-export const bin = join(root, 'packages/launcher/bin/firesteel.js');
+import { bin, root, startNode } from '../support/programs.js';
 
 /** A folder with these files, where `firesteel` is installed. */
 export function project(files = {}) {

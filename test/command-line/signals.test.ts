@@ -4,8 +4,8 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { SparkContext, createContext } from 'firesteel';
 import { expect, test } from 'vitest';
-import { startNode } from '../support/programs.js';
-import { bin, project } from './command.js';
+import { bin, startNode } from '../support/programs.js';
+import { project } from './command.js';
 
 /** Sends a signal to a program in the middle of a save, with one part written and one task stuck. */
 async function interrupt(signal, { before = '', after = 'await saving' } = {}) {

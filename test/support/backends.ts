@@ -5,7 +5,7 @@ import { localFiles } from '@firesteel/connector-local';
 import { SparkContext } from '@firesteel/core';
 import { localCluster } from '@firesteel/executor-cluster';
 import { threads } from '@firesteel/executor-threads';
-import { afterAll, describe, onTestFinished } from 'vitest';
+import { afterAll, describe, expect, onTestFinished } from 'vitest';
 
 /** `isolated` backends have two executors, each of which can die without the driver. */
 export const backends = [
@@ -58,6 +58,9 @@ export function nextEvent(sc, matches) {
     });
   });
 }
+
+/** An expectation that waits for as long as processes may take on a busy machine. */
+export const eventually = (read) => expect.poll(read, { timeout: 100_000 });
 
 export const failureOf = (promise) =>
   promise.then(

@@ -5,6 +5,7 @@ import { fileURLToPath } from 'node:url';
 import { temporaryDirectory } from './backends.js';
 
 export const root = fileURLToPath(new URL('../..', import.meta.url));
+export const bin = join(root, 'packages/launcher/bin/firesteel.js');
 
 /** Starts Node. `ended` gives its exit code and output. */
 export function startNode(args, options = {}) {

@@ -9,7 +9,7 @@ import {
 } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { root } from '../../test/support/programs.js';
+import { bin, root } from '../../test/support/programs.js';
 import { makeHosts } from './peers/hosts.js';
 
 const PROGRAM = `
@@ -76,7 +76,6 @@ test('a job runs across three hosts that share no files, and survives one being 
   const env = { FIRESTEEL_SECRET: 'the secret of this test' };
   const url = `firesteel://${gateway.address}:7077`;
 
-  const bin = join(root, 'packages/launcher/bin/firesteel.js');
   const master = gateway.node([bin, 'master', '--host', gateway.address], { env });
   const [, workerB] = Object.entries({ a, b }).map(([name, host]) =>
     host.node([installWorker(host.directory), 'worker', url, '--cores', '1', '--memory', '2g'], {

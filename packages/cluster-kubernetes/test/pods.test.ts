@@ -2,12 +2,10 @@
 import { DelegatingManager } from '@firesteel/executor-cluster/internal/delegate';
 import { createContext } from 'firesteel';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { failureOf, recordEvents } from '../../../test/support/backends.js';
+import { eventually, failureOf, recordEvents } from '../../../test/support/backends.js';
 import { runProgram } from '../../../test/support/programs.js';
 import { refusal, startApiServer, writeKubeconfig } from './stand-in/api-server.js';
 import { containerIs } from './stand-in/kubelet.js';
-
-const eventually = (read) => expect.poll(read, { timeout: 100_000 });
 
 async function onStandIn(api, options = {}, appName = 'test') {
   const cluster = { ...api.options, ...options };

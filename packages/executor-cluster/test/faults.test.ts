@@ -3,10 +3,10 @@ import { readdirSync } from 'node:fs';
 import { TaskContext } from '@firesteel/core';
 import { localCluster } from '@firesteel/executor-cluster';
 import { expect, test } from 'vitest';
-import { failureOf } from '../../../test/support/backends.js';
+import { eventually, failureOf } from '../../../test/support/backends.js';
 import { addressOfStore } from '../src/executor/protocol.js';
 import { dial } from '../src/wire/endpoints.js';
-import { eventually, isRunning, managed, sums, SUMS } from './processes.js';
+import { isRunning, managed, sums, SUMS } from './processes.js';
 
 /** Short, so that these tests are, but long enough for a busy machine. */
 const heartbeatTimeout = 2000;

@@ -1,11 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { SparkContext } from '@firesteel/core';
 import { cluster } from '@firesteel/executor-cluster';
-import { expect, onTestFinished } from 'vitest';
-import { recordEvents, temporaryDirectory } from '../../../test/support/backends.js';
+import { onTestFinished } from 'vitest';
+import { eventually, recordEvents, temporaryDirectory } from '../../../test/support/backends.js';
 import { ChildExecutor } from '../src/child-executor.js';
-
-export const eventually = (read) => expect.poll(read, { timeout: 100_000 });
 
 /** A zombie has ended: only its parent, or init, has yet to notice. */
 export function isRunning(pid) {

@@ -1,9 +1,9 @@
 import { once } from 'node:events';
 import { readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { temporaryDirectory } from '../../../test/support/backends.js';
+import { eventually, temporaryDirectory } from '../../../test/support/backends.js';
 import { startNode } from '../../../test/support/programs.js';
-import { eventually, isRunning } from './processes.js';
+import { isRunning } from './processes.js';
 
 const evaluate = (source, ...args) => startNode(['--input-type=module', '-e', source, ...args]);
 

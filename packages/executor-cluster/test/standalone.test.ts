@@ -2,8 +2,8 @@ import { readdirSync } from 'node:fs';
 import { SparkContext } from '@firesteel/core';
 import { standalone, startMaster, startWorker } from '@firesteel/executor-cluster';
 import { expect, onTestFinished, test } from 'vitest';
-import { recordEvents, temporaryDirectory } from '../../../test/support/backends.js';
-import { eventually, isRunning, sums, SUMS } from './processes.js';
+import { eventually, recordEvents, temporaryDirectory } from '../../../test/support/backends.js';
+import { isRunning, sums, SUMS } from './processes.js';
 import { recordingProxy } from './recording-proxy.js';
 
 const secret = 'the secret of this test';

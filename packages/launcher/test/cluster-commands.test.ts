@@ -2,9 +2,7 @@ import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { temporaryDirectory } from '../../../test/support/backends.js';
-import { root, startNode } from '../../../test/support/programs.js';
-
-const BIN = 'packages/launcher/bin/firesteel.js';
+import { bin, root, startNode } from '../../../test/support/programs.js';
 
 /** Each user has a home of their own, and no secret but what is in it. */
 function newUser() {
@@ -25,9 +23,9 @@ const printed = ({ child }, pattern) =>
 
 test("master, worker and the manual's program find each other with no setup, and stop on a signal", async () => {
   const { HOME, node } = newUser();
-  const master = node(BIN, 'master', '--port', '0');
+  const master = node(bin, 'master', '--port', '0');
   const url = await printed(master, /firesteel:\/\/127\.0\.0\.1:\d+/);
-  const worker = node(BIN, 'worker', url, '--cores', '1', '--memory', '2g');
+  const worker = node(bin, 'worker', url, '--cores', '1', '--memory', '2g');
   const [, source] = /```js\n(.*?)```/s.exec(
     readFileSync(join(root, 'docs/deployment.md'), 'utf8'),
   );
@@ -64,7 +62,7 @@ test.each([
   [['worker'], 1, /takes the master's URL/],
   [['worker', 'firesteel://127.0.0.1:1'], 1, /Copy the master's secret file/],
 ])('firesteel %j', async (args, expectedCode, text) => {
-  const { code, stdout, stderr } = await newUser().node(BIN, ...args).ended;
+  const { code, stdout, stderr } = await newUser().node(bin, ...args).ended;
   expect(code).toBe(expectedCode);
   expect(code === 0 ? stdout : stderr).toMatch(text);
   expect(stderr).not.toMatch(/\n +at /);

@@ -1,15 +1,8 @@
-import {
-  appendFileSync,
-  mkdirSync,
-  mkdtempSync,
-  readFileSync,
-  rmSync,
-  writeFileSync,
-} from 'node:fs';
-import { tmpdir } from 'node:os';
+import { appendFileSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
+import { temporaryDirectory } from '../../../test/support/backends.js';
 import { replay } from '../src/history/log-reader.js';
 import { answer } from '../src/http/routes.js';
 import { startHistory } from '../src/index.js';
@@ -24,8 +17,7 @@ const lineOf = (words) => lines.findIndex((line) => line.includes(words));
 const changed = (at, change) => lines.with(at, change(lines[at])).join('\n');
 
 function directoryWith(logs) {
-  const directory = mkdtempSync(join(tmpdir(), 'firesteel-test-'));
-  onTestFinished(() => rmSync(directory, { recursive: true }));
+  const directory = temporaryDirectory();
   for (const [runId, text] of Object.entries(logs))
     writeFileSync(join(directory, `${runId}.jsonl`), text);
   return directory;

@@ -3,8 +3,8 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { installed, requireJava, requireTool } from './cache.js';
-import { run } from './processes.js';
+import { installed, requireJava } from './cache.js';
+import { fetchJars } from './maven.js';
 
 const source = (name) => fileURLToPath(new URL(`hadoop/${name}`, import.meta.url));
 
@@ -12,11 +12,9 @@ const source = (name) => fileURLToPath(new URL(`hadoop/${name}`, import.meta.url
 export async function hadoopClassPath() {
   await requireJava();
   const pom = source('pom.xml');
-  const directory = await installed('hadoop', readFileSync(pom, 'utf8'), async (directory) => {
-    await requireTool('Maven', ['mvn', '--version'], 'maven');
-    const goal = 'org.apache.maven.plugins:maven-dependency-plugin:3.11.0:copy-dependencies';
-    await run('mvn', ['-q', '-B', '-f', pom, goal, `-DoutputDirectory=${directory}`]);
-  });
+  const directory = await installed('hadoop', readFileSync(pom, 'utf8'), (directory) =>
+    fetchJars('copy-dependencies', ['-f', pom], directory),
+  );
   return join(directory, '*');
 }
 

@@ -2,7 +2,8 @@ import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
-import { bin, project } from '../../../test/command-line/command.js';
+import { project } from '../../../test/command-line/command.js';
+import { bin } from '../../../test/support/programs.js';
 import { openTerminal } from './terminal.js';
 
 const firesteel = '"$NODE" "$BIN"';
