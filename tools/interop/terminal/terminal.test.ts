@@ -57,6 +57,9 @@ test('the shell completes, cancels at Ctrl-C, and remembers', async () => {
   await shows(/\nfiresteel>$/);
   await press('Up');
   await shows(/firesteel> data.sum\(\)$/);
+  // A program that still ran would race with the removal of its directory.
+  await press('C-c', 'C-d');
+  await shows(/\nexit 0\n\$$/);
 });
 
 /** Two jobs at once, whose tasks print and then wait for the file `go`. */
@@ -104,4 +107,6 @@ test('no bar goes to a file, nor to a terminal with --no-progress', async () => 
   await shows(new RegExp(`app.mjs\\n${printed.replace('10', '9')}[ab]4$`));
   await sleep(1000);
   expect(await screen()).not.toContain('Stage');
+  writeFileSync(join(directory, 'go'), '');
+  await shows(/\ndone\n\$$/);
 });
