@@ -1,6 +1,8 @@
-import { expect, test } from 'vitest';
+import { PassThrough } from 'node:stream';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { complete } from '../src/shell/completion.js';
 import { Evaluator } from '../src/shell/evaluator.js';
+import { InputReader } from '../src/shell/input-reader.js';
 import { isIncomplete } from '../src/shell/syntax.js';
 
 test.each(['f(', 'x =>', 'rdd.', '`a', '/* a', '{ a: 1, b: [', 'if (x) { // why', 'try {}'])(
@@ -75,4 +77,17 @@ test('completion follows names, takes a call for an RDD, and runs nothing', () =
   expect(complete('Math.fl', variables)).toEqual([['floor'], 'fl']);
   expect(complete('box.job.', variables)).toEqual([[], '']);
   expect(complete('explode().flatMapV', variables)).toEqual([['flatMapValues'], 'flatMapV']);
+});
+
+test.each([
+  ['a terminal that closes drops', true, undefined],
+  ['a pipe that ends runs', false, 'unentered()'],
+])('%s its last line, if that has no Enter', async (_name, isTTY, last) => {
+  const stdin = Object.assign(new PassThrough(), { isTTY });
+  vi.spyOn(process, 'stdin', 'get').mockReturnValue(stdin);
+  vi.stubEnv('FIRESTEEL_HISTORY', '');
+  onTestFinished(() => void vi.restoreAllMocks().unstubAllEnvs());
+  const reader = new InputReader(vi.fn(), vi.fn());
+  stdin.end('entered()\nunentered()');
+  expect([await reader.read(), await reader.read()]).toEqual(['entered()', last]);
 });

@@ -31,6 +31,8 @@ export class InputReader {
     });
     this.readline.on('SIGINT', onInterrupt);
     this.readline.on('line', (line) => {
+      // When the terminal closes, readline hands over what was typed, though Enter never came.
+      if (this.interactive && process.stdin.readableEnded) return;
       history?.add(line);
       this.waiting.push(line);
       this.wake?.();
