@@ -1,5 +1,5 @@
 // Makes core's dist from what tsc has compiled. Node takes about half a millisecond to load a module,
-// in every thread, so the modules that each program needs are joined into two chunks. Every module
+// in every thread, so the modules that each program needs are joined into three chunks. Every module
 // still has its own file, with the same exports, which leads to the one copy in its chunk.
 import { copyFileSync, existsSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { dirname, join, relative, sep } from 'node:path';
@@ -8,10 +8,10 @@ import { fileURLToPath } from 'node:url';
 const core = fileURLToPath(new URL('../packages/core', import.meta.url));
 const [compiled, dist] = [join(core, 'compiled'), join(core, 'dist')];
 
-/** What executors load: their entries, and the factories that jobs name. */
-const isExecutorRoot = ({ id, code }) =>
-  /^(executor|plugin|internal|io\/registry)\.js$/.test(urlPath(compiled, id)) ||
-  /= portable\(/.test(code);
+/** What each side loads at its start. Jobs also name factories, which executors then import. */
+const DRIVER_ROOT = /^(index|internal)\.js$/;
+const EXECUTOR_ROOT = /^(executor|plugin|internal|io\/registry)\.js$/;
+const HAS_FACTORY = /= portable\(/;
 
 /** tsc's record of its last build, and a copy of it from the last time that this script ran. */
 const [BUILT, LINKED] = ['.tsbuildinfo', '../compiled/.linked'];
@@ -29,15 +29,19 @@ const urlPath = (from, to) => relative(from, to).replaceAll(sep, '/');
 
 /** The chunk of each module that has one. The rest are loaded on first use. */
 function chunksOfModules({ getModuleIds, getModuleInfo }) {
-  const chunks = new Map();
-  const add = (id, chunk) => {
-    if (chunks.has(id) || getModuleInfo(id).isExternal) return;
-    chunks.set(id, chunk);
-    for (const imported of getModuleInfo(id).importedIds) add(imported, chunk);
+  const modules = [...getModuleIds()].map(getModuleInfo).filter(({ isExternal }) => !isExternal);
+  const reachedFrom = (isRoot) => {
+    const reached = new Set(modules.filter((it) => isRoot(urlPath(compiled, it.id), it.code)));
+    for (const { importedIds } of reached) for (const id of importedIds) reached.add(getModuleInfo(id));
+    return reached;
   };
-  for (const id of getModuleIds()) if (isExecutorRoot(getModuleInfo(id))) add(id, 'executor');
-  add(join(compiled, 'index.js'), 'driver');
-  return chunks;
+  const driver = reachedFrom((path) => DRIVER_ROOT.test(path));
+  const executor = reachedFrom((path, code) => EXECUTOR_ROOT.test(path) || HAS_FACTORY.test(code));
+  const chunkOf = (module) => {
+    if (driver.has(module)) return executor.has(module) ? 'shared' : 'driver';
+    return executor.has(module) ? 'executor' : undefined;
+  };
+  return new Map(modules.map((module) => [module.id, chunkOf(module)]));
 }
 
 /** `import.meta.url` stays the URL of the module's own file, where `portable` finds its exports. */
@@ -86,7 +90,7 @@ async function link() {
     manualChunks: (id, graph) => (chunks ??= chunksOfModules(graph)).get(id),
     hoistTransitiveImports: false,
     minifyInternalExports: false,
-    intro: ({ fileName }) => (fileName === 'executor-chunk.js' ? STALENESS_CHECK : ''),
+    intro: ({ fileName }) => (fileName === 'driver-chunk.js' ? STALENESS_CHECK : ''),
   });
   const written = new Set(output.map(({ fileName }) => join(dist, fileName)));
   for (const file of readdirSync(dist, { recursive: true }).map((name) => join(dist, name))) {

@@ -10,6 +10,7 @@ import { prototypeToShip, whyNotCopyable } from './instances.js';
 import type { Reference } from './manifest.js';
 import { wholeModule } from './module-members.js';
 import { checkPackageClass } from './package-closures.js';
+import { isFiresteel, packageOfUrl } from './packages.js';
 import { SHIP, type Handle } from './parcel.js';
 import type { Pass } from './pass.js';
 import { recipeOf } from './portable.js';
@@ -25,12 +26,19 @@ function handleOf(object: object, ship: () => Handle): Handle {
   }
 }
 
+/** An array or object literal with no method or accessor, which might need its module's state. */
+const isPlainData = (object: object): boolean =>
+  Object.getPrototypeOf(object) === (Array.isArray(object) ? Array : Object).prototype &&
+  propertiesOf(object).every(([, it]) => 'value' in it && typeof it.value !== 'function');
+
 /** Decides how each value travels: as a handle, a recipe, a reference, or by value. */
 export class Walk {
   readonly #graph: Graph;
   readonly #data: DataCapture;
   /** What each bound function's target was bound to. */
   readonly #receivers = new Map<unknown, unknown>();
+  /** What Firesteel's own factories made, and the plain options that they were given. */
+  readonly #ownOptions = new Set<unknown>();
 
   constructor(private readonly pass: Pass) {
     this.#graph = pass.graph;
@@ -62,6 +70,8 @@ export class Walk {
         path: [recipe.exportName],
       } as const;
       this.pass.modules.add(recipe.moduleUrl);
+      const owner = packageOfUrl(recipe.moduleUrl);
+      if (owner && isFiresteel(owner)) this.#ownOptions.add(object);
       this.#graph.push(new Made({ kind: 'reference', reference }));
       recipe.args.forEach((arg, at) => this.#graph.push(arg, { text: `(argument ${at + 1})` }));
       return this.#graph.close({ kind: 'call' });
@@ -111,7 +121,7 @@ export class Walk {
 
   #object(object: object): void {
     const { pass } = this;
-    const reference = referenceTo(pass, object);
+    const reference = this.#isOwnOption(object) ? undefined : referenceTo(pass, object);
     if (reference) return this.#reference(reference);
     const prototype = prototypeToShip(pass, object);
     const constructor = Object.hasOwn(object, 'constructor') ? constructorOf(object) : undefined;
@@ -137,6 +147,13 @@ export class Walk {
       if (reason) throw new Refusal(reason);
     }
     this.#data.finish(object, prototype, kind);
+  }
+
+  /** A copy of an option is as good as the original, so the index need not be built to look for it. */
+  #isOwnOption(object: object): boolean {
+    if (!this.#ownOptions.has(this.#graph.holder) || !isPlainData(object)) return false;
+    this.#ownOptions.add(object);
+    return true;
   }
 
   /** A package's methods would not find what its own symbols key, if those were copied. */
