@@ -64,3 +64,20 @@ test('`await using` stops the context', async () => {
   const compiled = ts.transpile(source, { target: 'es2022', module: 'esnext' });
   expect((await runProgram(compiled)).stdout).toBe('2 false\ntrue\n');
 });
+
+test('a replica reaches a thread that is still booting', async () => {
+  const slow = join(temporaryDirectory(), 'slow.cjs');
+  writeFileSync(
+    slow,
+    `if (require('node:worker_threads').threadId === 2)
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1500);`,
+  );
+  const source = `import { StorageLevel } from 'firesteel'; ${prelude}
+    let copies = 0;
+    sc.onEvent(({ type }) => type === 'block-updated' && copies++);
+    await sc.range(0, 4, 1, 2).persist(StorageLevel.MEMORY_ONLY_2).count();
+    await sc.range(0, 2, 1, 2).count();
+    console.log(copies);`;
+  const { stdout, stderr } = await runProgram(source, { flags: ['--require', slow] });
+  expect({ stdout, stderr }).toEqual({ stdout: '4\n', stderr: '' });
+});

@@ -25,6 +25,7 @@ export class ExecutorThread {
     private readonly host: BackendHost,
     private readonly guard: HeapGuard,
     private readonly nextId: () => string,
+    private readonly place: Pick<Attachment, 'booting' | 'slot'>,
   ) {
     this.pool = new Piscina({
       ...threadOptions(host.settings),
@@ -45,11 +46,12 @@ export class ExecutorThread {
 
   /** Makes an executor of the pool's thread. Messages wait in the port while the thread boots. */
   attach(): void {
-    const { host, pool } = this;
+    const { host, pool, place } = this;
     const [worker] = pool.threads;
     const { port1: port, port2 } = new MessageChannel();
     const info = { id: this.nextId(), host: hostname(), store: host.scratchDirectory() };
     const current = (this.current = { id: info.id, port } as NonNullable<typeof this.current>);
+    Atomics.store(place.booting, place.slot, Number(info.id));
     let booted = false;
     let error: unknown;
     const receive = (message: ToDriver | 'booted'): void => {
@@ -74,7 +76,10 @@ export class ExecutorThread {
       host.fail(new FiresteelError('ERR_CLUSTER', message, { cause: error }));
     });
     pool
-      .run({ port: port2, info, settings: host.settings }, { transferList: [port2] as never })
+      .run(
+        { port: port2, info, settings: host.settings, ...place },
+        { transferList: [port2] as never },
+      )
       .catch((thrown: unknown) => {
         error ??= thrown;
         void worker.terminate();

@@ -23,8 +23,12 @@ export class ThreadsBackend implements Backend {
     this.guard = new HeapGuard(
       threadOptions(host.settings).resourceLimits.maxOldGenerationSizeMb! * 2 ** 20,
     );
-    while (this.threads.length < this.parallelism) {
-      this.threads.push(new ExecutorThread(host, this.guard, () => String(this.nextId++)));
+    const booting = new Int32Array(
+      new SharedArrayBuffer(this.parallelism * Int32Array.BYTES_PER_ELEMENT),
+    );
+    const nextId = (): string => String(this.nextId++);
+    for (const slot of booting.keys()) {
+      this.threads.push(new ExecutorThread(host, this.guard, nextId, { booting, slot }));
     }
     for (const thread of this.threads) thread.attach();
   }
