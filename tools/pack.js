@@ -2,6 +2,7 @@
 import { execFileSync } from 'node:child_process';
 import {
   cpSync,
+  existsSync,
   mkdirSync,
   mkdtempSync,
   readdirSync,
@@ -10,8 +11,10 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join, resolve } from 'node:path';
+import { join, relative, resolve, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
+
+const CORE = '@firesteel/core';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const manifestIn = (directory) => JSON.parse(readFileSync(join(directory, 'package.json'), 'utf8'));
@@ -19,22 +22,32 @@ const manifestIn = (directory) => JSON.parse(readFileSync(join(directory, 'packa
 /** The manifest without what only the checkout needs. */
 function published(manifest) {
   for (const key of ['scripts', 'workspaces', 'devDependencies', 'nx']) delete manifest[key];
-  // Core may come from its own tarball, or as a link into `firesteel` (see docs/command-line.md).
-  // Given a peer range, npm would look for core in a registry, and crash when `firesteel` is
-  // replaced. It ignores a peer that is named only here, which other package managers honour.
-  const { '@firesteel/core': core, ...peers } = manifest.peerDependencies ?? {};
-  if (core) {
-    manifest.peerDependencies = peers;
-    (manifest.peerDependenciesMeta ??= {})['@firesteel/core'] = { optional: true };
-  }
+  if (!manifest.peerDependencies?.[CORE]) return manifest;
+  // Were it not optional, npm would look for core in a registry.
+  (manifest.peerDependenciesMeta ??= {})[CORE] = { optional: true };
+  // A package that is added to the starter finds core as a link into `firesteel`. Given a range for
+  // that link, npm 11 crashes when `firesteel` is replaced. It ignores a peer that is named only
+  // as optional, which other package managers honour.
+  if (!(manifest.name in manifestIn(root).dependencies)) delete manifest.peerDependencies[CORE];
   return manifest;
+}
+
+/** tsc leaves the output of a deleted source behind. Core's chunks have no one source. */
+function isLeftOver(file) {
+  const output = /^((?:packages\/[^/]+\/)?)dist\/(.+?)(?:\.d)?\.(c?)[jt]s$/;
+  const [, folder, name, c] = output.exec(relative(root, file).replaceAll(sep, '/')) ?? [];
+  if (name === undefined || name.endsWith('-chunk')) return false;
+  return !existsSync(join(root, folder, 'src', `${name}.${c}ts`));
 }
 
 /** Copies what a package publishes, with the project's licence. */
 function stage(source, target) {
   const manifest = published(manifestIn(source));
   for (const entry of ['README.md', ...manifest.files.filter((it) => !it.startsWith('!'))]) {
-    cpSync(join(source, entry), join(target, entry), { recursive: true });
+    cpSync(join(source, entry), join(target, entry), {
+      recursive: true,
+      filter: (file) => !isLeftOver(file),
+    });
   }
   cpSync(join(root, 'LICENSE'), join(target, 'LICENSE'));
   writeFileSync(join(target, 'package.json'), `${JSON.stringify(manifest, null, 2)}\n`);

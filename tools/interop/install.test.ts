@@ -28,7 +28,15 @@ const env = {
 };
 const tarball = (name) => join(home, `firesteel${name && `-${name}`}-${version}.tgz`);
 
-beforeAll(() => run(process.execPath, [join(root, 'tools/pack.js'), home]));
+beforeAll(async () => {
+  const leftOver = ['js', 'd.ts'].map((end) => join(root, `packages/launcher/dist/deleted.${end}`));
+  for (const file of leftOver) writeFileSync(file, '');
+  try {
+    await run(process.execPath, [join(root, 'tools/pack.js'), home]);
+  } finally {
+    for (const file of leftOver) rmSync(file);
+  }
+});
 afterAll(() => rmSync(home, { recursive: true, force: true }));
 
 function emptyProject(name) {
@@ -95,7 +103,7 @@ async function startNameNode() {
   return `webhdfs://127.0.0.1:${server.address().port}`;
 }
 
-test('each tarball has a README, the licence and its entries, and no source or test', async () => {
+test('each tarball has a README, the licence and its entries, and no source, test or leftover', async () => {
   for (const name of ['', ...readdirSync(join(root, 'packages'))]) {
     const files = (await run('tar', ['-tzf', tarball(name)]))
       .replaceAll(/^package\//gm, '')
@@ -104,8 +112,15 @@ test('each tarball has a README, the licence and its entries, and no source or t
       expect.arrayContaining(['README.md', 'LICENSE', 'dist/index.js', 'dist/index.d.ts']),
     );
     expect(
-      files.filter((file) => /(^|\/)(src|test|node_modules)\/|tsbuildinfo/.test(file)),
+      files.filter((file) => /(^|\/)(src|test|node_modules)\/|tsbuildinfo|\/deleted\./.test(file)),
     ).toEqual([]);
+  }
+});
+
+test("the starter's packages name the versions of core that they work with", async () => {
+  for (const name of STARTER.filter((it) => it !== 'core')) {
+    const manifest = JSON.parse(await run('tar', ['-xzOf', tarball(name), 'package/package.json']));
+    expect(manifest.peerDependencies['@firesteel/core'], name).toBe(`^${version}`);
   }
 });
 
