@@ -32,7 +32,8 @@ function chunksOfModules({ getModuleIds, getModuleInfo }) {
   const modules = [...getModuleIds()].map(getModuleInfo).filter(({ isExternal }) => !isExternal);
   const reachedFrom = (isRoot) => {
     const reached = new Set(modules.filter((it) => isRoot(urlPath(compiled, it.id), it.code)));
-    for (const { importedIds } of reached) for (const id of importedIds) reached.add(getModuleInfo(id));
+    for (const { importedIds } of reached)
+      for (const id of importedIds) reached.add(getModuleInfo(id));
     return reached;
   };
   const driver = reachedFrom((path) => DRIVER_ROOT.test(path));
@@ -90,7 +91,7 @@ async function link() {
     manualChunks: (id, graph) => (chunks ??= chunksOfModules(graph)).get(id),
     hoistTransitiveImports: false,
     minifyInternalExports: false,
-    intro: ({ fileName }) => (fileName === 'driver-chunk.js' ? STALENESS_CHECK : ''),
+    intro: ({ fileName }) => (fileName === 'shared-chunk.js' ? STALENESS_CHECK : ''),
   });
   const written = new Set(output.map(({ fileName }) => join(dist, fileName)));
   for (const file of readdirSync(dist, { recursive: true }).map((name) => join(dist, name))) {
