@@ -23,11 +23,13 @@ const manifestIn = (directory) => JSON.parse(readFileSync(join(directory, 'packa
 function published(manifest) {
   for (const key of ['scripts', 'workspaces', 'devDependencies', 'nx']) delete manifest[key];
   if (!manifest.peerDependencies?.[CORE]) return manifest;
+  // Core's internal entries may change in any release.
+  manifest.peerDependencies[CORE] = manifest.version;
   // Were it not optional, npm would look for core in a registry.
   (manifest.peerDependenciesMeta ??= {})[CORE] = { optional: true };
   // A package that is added to the starter finds core as a link into `firesteel`. Given a range for
   // that link, npm 11 crashes when `firesteel` is replaced. It ignores a peer that is named only
-  // as optional, which other package managers honour.
+  // as optional, which other package managers honour. The launcher checks the version instead.
   if (!(manifest.name in manifestIn(root).dependencies)) delete manifest.peerDependencies[CORE];
   return manifest;
 }

@@ -117,10 +117,10 @@ test('each tarball has a README, the licence and its entries, and no source, tes
   }
 });
 
-test("the starter's packages name the versions of core that they work with", async () => {
+test("the starter's packages name the one version of core that they work with", async () => {
   for (const name of STARTER.filter((it) => it !== 'core')) {
     const manifest = JSON.parse(await run('tar', ['-xzOf', tarball(name), 'package/package.json']));
-    expect(manifest.peerDependencies['@firesteel/core'], name).toBe(`^${version}`);
+    expect(manifest.peerDependencies['@firesteel/core'], name).toBe(version);
   }
 });
 

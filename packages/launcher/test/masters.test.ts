@@ -61,9 +61,23 @@ test("a cluster's package is called if it is installed, and named if it is not",
     mkdirSync(installed(`cluster-${name}`));
     const source = `exports.${name} = (options) => { throw new Error(JSON.stringify(options)); };`;
     writeFileSync(join(installed(`cluster-${name}`), 'index.js'), source);
+    writeFileSync(join(installed(`cluster-${name}`), 'package.json'), '{}');
   }
   expect((await run()).slice(2, 4).map((line) => JSON.parse(line))).toEqual([
     { executors: 3 },
     { executors: 3, master: 'k8s://https://host' },
   ]);
+});
+
+test('an installed package of another version is refused', async () => {
+  const directory = temporaryDirectory();
+  const installed = join(directory, 'node_modules/@firesteel');
+  mkdirSync(join(installed, 'format-avro'), { recursive: true });
+  writeFileSync(join(installed, 'format-avro/package.json'), '{ "version": "0.0.1" }');
+  symlinkSync(join(root, 'packages/launcher'), join(installed, 'launcher'));
+  const program = join(directory, 'program.mjs');
+  writeFileSync(program, `await (await import('@firesteel/launcher')).createContext();`);
+  const { code, stderr } = await startNode([program]).ended;
+  expect(code).toBe(1);
+  expect(stderr).toMatch(/format-avro is version 0\.0\.1 .* Install the same version/);
 });
