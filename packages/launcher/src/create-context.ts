@@ -2,7 +2,7 @@ import { isatty } from 'node:tty';
 import { isMainThread } from 'node:worker_threads';
 import { localFiles } from '@firesteel/connector-local';
 import { checkOptions, SparkContext, type ContextOptions } from '@firesteel/core';
-import { badArgument, stopPretenuring } from '@firesteel/core/internal';
+import { badArgument, tuneCollector } from '@firesteel/core/internal';
 import { installedPlugins } from './installed-plugins.js';
 import { placementFor } from './masters.js';
 import { withMonitoring, type MonitoringOptions } from './monitoring.js';
@@ -70,6 +70,6 @@ export async function createContext(options: CreateContextOptions = {}): Promise
   if (ui && !options.ui) console.error(`The web UI is at ${sc.uiWebUrl}`);
   bars?.showProgress(sc);
   stopAtSignal(sc);
-  if (sc.master.startsWith('local[')) stopPretenuring();
+  if (sc.master.startsWith('local[')) tuneCollector();
   return sc;
 }

@@ -1,4 +1,3 @@
-import { setFlagsFromString } from 'node:v8';
 import type { ResourceLimits } from 'node:worker_threads';
 import type { ExecutorLink, ExecutorSettings } from './messages.js';
 
@@ -24,17 +23,6 @@ export function threadOptions({ memory }: ExecutorSettings): {
       return flag.includes('=') ? [flag] : [flag, all[i + 1]];
     }),
   };
-}
-
-/** Threads have booted by then. One that boots under a changed flag cannot use Node's code cache. */
-const BOOT_MS = 200;
-
-/**
- * Turns off V8's guessing of which objects will live long, for the whole process. A batch that is
- * alive at a collection makes it guess wrongly, and a stage's records then all go to the old space.
- */
-export function stopPretenuring(): void {
-  setTimeout(setFlagsFromString, BOOT_MS, '--no-allocation-site-pretenuring').unref();
 }
 
 /** Why a worker thread ended, in words for the user. `error` is from its `error` event, if any. */

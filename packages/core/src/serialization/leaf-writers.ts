@@ -99,7 +99,7 @@ export function writeBigInts(out: ByteWriter, values: readonly unknown[]): boole
 /** Words are copied fastest by a plain loop. */
 const MAX_LOOPED_AVERAGE = 12;
 /** Joining saves a call into Node for each string, but copies them: it pays for short ones. */
-const MAX_JOINED_AVERAGE = 64;
+const MAX_JOINED_AVERAGE = 256;
 const MAX_JOINED_LENGTH = 1 << 24;
 
 /** The strings must be all Latin-1 or all not, so that a rare wide one does not double the rest. */

@@ -13,10 +13,19 @@ export interface Block {
 /** Before each frame: its count of pairs, and the lengths of its two columns. */
 const HEADER = 12;
 
+/** Most blocks are put together here, so that the collector has no buffer to free for each. */
+const SCRATCH_BYTES = 1 << 20;
+let scratch: Buffer | undefined;
+
+function bufferOf(length: number): Buffer {
+  if (length > SCRATCH_BYTES) return Buffer.allocUnsafe(length);
+  return (scratch ??= Buffer.allocUnsafe(SCRATCH_BYTES)).subarray(0, length);
+}
+
 export function appendBlock(file: ScratchFile, frames: readonly PairFrame[]): Block {
   let length = 0;
   for (const frame of frames) length += HEADER + frame.keyBytes.length + frame.valueBytes.length;
-  const bytes = Buffer.allocUnsafe(length);
+  const bytes = bufferOf(length);
   let at = 0;
   for (const { count, keyBytes, valueBytes } of frames) {
     at = bytes.writeUInt32LE(count, at);

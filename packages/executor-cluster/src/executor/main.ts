@@ -2,7 +2,7 @@ import { mkdirSync, rmSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { stopPretenuring } from '@firesteel/core/internal';
+import { tuneCollector } from '@firesteel/core/internal';
 import { dialDriver, takeBriefing, type Briefing } from '../bootstrap/assignment.js';
 import type { Installer } from '../bootstrap/installer.js';
 import { VERSION } from '../version.js';
@@ -26,7 +26,7 @@ export function runExecutor(
   briefing: Briefing,
   installer?: Installer,
 ): Promise<void> {
-  stopPretenuring();
+  tuneCollector();
   const credentials = { ...briefing.credentials, version: VERSION };
   return new ExecutorProcess(directory, { ...briefing, credentials }, installer).connect();
 }

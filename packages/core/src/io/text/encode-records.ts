@@ -1,7 +1,7 @@
 import { encodeUtf8 } from './utf8.js';
 
-/** The characters gathered for one write: few system calls, and never near a string's limit. */
-const WRITE_SIZE = 128 * 1024;
+/** The characters gathered for one write: few system calls, and not yet a large object to V8. */
+const WRITE_SIZE = 60 * 1024;
 
 /** The UTF-8 of every record's text, one after another, in chunks that suit a file system. */
 export async function* encodeRecords<T>(
