@@ -165,6 +165,7 @@ onEveryBackend(({ shared }) => {
     const seen = [];
     for await (const x of rdd) if (seen.push(x) === 3) break;
     expect([seen, computed.value]).toEqual([[0, 1, 2], 4]);
+    expect(() => Array.from(rdd)).toThrow('await rdd.collect()');
 
     const controller = new AbortController();
     const iterator = rdd.toLocalIterator({ signal: controller.signal });

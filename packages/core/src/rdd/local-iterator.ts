@@ -28,3 +28,8 @@ async function* records<T>(action: Action, node: RddNode, finish: () => void): A
     finish();
   }
 }
+
+/** Without it, `Array.from(rdd)` would give an empty array. */
+export function refuseSyncIteration(): never {
+  throw new TypeError('An RDD is an async iterable. Use `await rdd.collect()`, or `for await`.');
+}

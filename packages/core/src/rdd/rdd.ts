@@ -23,7 +23,7 @@ import { checkpoint, localCheckpoint } from './checkpoint.js';
 import { coalesce, repartition } from './coalesce.js';
 import * as describing from './describing.js';
 import * as folds from './folds.js';
-import { localIterator } from './local-iterator.js';
+import { localIterator, refuseSyncIteration } from './local-iterator.js';
 import type { RddNode } from './node.js';
 import * as numbers from './numbers.js';
 import type { Partitioner, Partitions } from './partitioner.js';
@@ -838,6 +838,7 @@ export class RDD<out T> implements AsyncIterable<T> {
   }
 
   static {
+    Object.defineProperty(this.prototype, Symbol.iterator, { value: refuseSyncIteration });
     rddOf = (node) => new RDD(node);
     nodeOf = (operator, rdd) => {
       if (rdd instanceof RDD) return rdd.#node;

@@ -167,7 +167,9 @@ export class Dag {
       write: shuffle?.write,
     };
     const queue = new TaskQueue();
-    const run = { plan, graph, queue, startedAt: this.out.now, informed: new Set<string>() };
+    const dealtTo = graph.fillsCache ? this.dispatcher.idleExecutorIds() : [];
+    const informed = new Set<string>();
+    const run = { plan, graph, queue, dealtTo, informed, startedAt: this.out.now };
     for (const partition of stage.unstartedPartitions()) {
       const tried = stage.failures.get(partition);
       if (tried) queue.addAgain(partition, tried);

@@ -38,12 +38,22 @@ export class Dispatcher {
     return this.attempts.get(taskId);
   }
 
-  preferenceOf(run: Run, partition: number): Preference {
-    const { blocks, hosts } = run.graph.inputsOf(partition);
-    return {
-      executorIds: blocks[0]?.holders.filter((id) => this.pool.isUsable(this.pool.get(id))) ?? [],
-      hosts: hosts.filter((host) => this.pool.hasHost(host)),
-    };
+  idleExecutorIds(): string[] {
+    return this.pool.usable().flatMap(({ attempts, info }) => (attempts.length > 0 ? [] : info.id));
+  }
+
+  /**
+   * A block stays where it is made, and later jobs follow it. So new ones are dealt out evenly and
+   * not left to a race. Blocks of one number then lie together too, which suits a join.
+   */
+  preferenceOf({ graph, dealtTo }: Run, partition: number): Preference {
+    const { blocks, hosts: splitHosts } = graph.inputsOf(partition);
+    const executorIds = blocks[0]?.holders.filter((id) => this.pool.isUsable(this.pool.get(id)));
+    const hosts = splitHosts.filter((host) => this.pool.hasHost(host));
+    if (executorIds || hosts.length > 0 || dealtTo.length === 0) {
+      return { executorIds: executorIds ?? [], hosts };
+    }
+    return { executorIds: [dealtTo[partition % dealtTo.length]], hosts };
   }
 
   /** Gives work to every executor that has none. */
@@ -57,7 +67,8 @@ export class Dispatcher {
     for (const stage of this.stages) {
       const { run } = stage;
       while (run && this.hasRoom(slot, stage, run)) {
-        const steal = this.out.now - run.startedAt >= LOCALITY_WAIT_MS;
+        const missedDeal = run.dealtTo.length > 0 && !run.dealtTo.includes(slot.info.id);
+        const steal = missedDeal || this.out.now - run.startedAt >= LOCALITY_WAIT_MS;
         const partition = run.queue.take(slot.info, steal, this.pool);
         if (partition === undefined) break;
         this.launch(slot, stage, run, partition);

@@ -34,6 +34,8 @@ export interface TaskInputs {
 export class StageGraph {
   readonly shuffles: ShuffleDependency[];
   readonly replicates: boolean;
+  /** Whether its tasks may store blocks. */
+  readonly fillsCache: boolean;
   /** False if no task has anything to be told about its inputs, which spares a walk for each. */
   private readonly hasInputs: boolean;
   private readonly members = new Map<Lineage, Member>();
@@ -55,6 +57,7 @@ export class StageGraph {
     }).map((rdd) => this.members.get(rdd)!);
     this.shuffles = this.order.flatMap(dependenciesOf).filter((d) => d.kind === 'shuffle');
     this.replicates = this.order.some(({ cache }) => (cache?.level.replication ?? 1) > 1);
+    this.fillsCache = this.order.some(({ cache, cut }) => cache && !cut);
     this.hasInputs = this.order.some(({ cache, definition }) => cache || definition.payloads);
   }
 

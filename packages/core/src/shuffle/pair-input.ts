@@ -6,9 +6,7 @@ import type { Workspace } from './workspace.js';
 /** Pairs from a shuffle, or the records of a parent that is partitioned rightly already. */
 export type PairInput = { frames: AsyncIterable<PairFrame> } | { batches: Batches<unknown> };
 
-export async function* pairsOf(
-  input: PairInput,
-): AsyncGenerator<[unknown, unknown][]> {
+export async function* pairsOf(input: PairInput): AsyncGenerator<[unknown, unknown][]> {
   if ('batches' in input) {
     for await (const batch of input.batches) yield batch.map(asPair);
     return;
@@ -16,9 +14,7 @@ export async function* pairsOf(
   for await (const frame of input.frames) yield zip(frame);
 }
 
-export async function* valuesOf(
-  input: PairInput,
-): AsyncGenerator<unknown[]> {
+export async function* valuesOf(input: PairInput): AsyncGenerator<unknown[]> {
   if ('batches' in input) {
     for await (const batch of input.batches)
       yield batch.map((record: unknown) => asPair(record)[1]);

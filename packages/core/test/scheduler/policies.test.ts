@@ -32,6 +32,13 @@ test('a wholly cached RDD spares the lost shuffle behind it', () => {
   expect(world.tasksOf(world.map(cached))).toHaveLength(3);
 });
 
+test('partitions that will be cached are dealt out evenly, whoever is free first', () => {
+  const world = cluster(3);
+  const tasks = world.tasksOf(world.persist(world.source(12), 'MEMORY_ONLY'));
+  const places = tasks.toSorted((a, b) => a.partition - b.partition).map((it) => it.executorId);
+  expect(places.join('')).toBe('012012012012');
+});
+
 test('tasks run on the hosts of their splits, until waiting costs more', () => {
   const world = cluster(3);
   const spread = world.tasksOf(world.source(9, (p) => [`host ${p % 3}`]));
