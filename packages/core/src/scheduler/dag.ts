@@ -166,10 +166,8 @@ export class Dag {
       broadcastIds: [...new Set([...graph.broadcastIds, ...(shuffle?.broadcastIds ?? [])])],
       write: shuffle?.write,
     };
-    const queue = new TaskQueue();
-    const dealtTo = graph.fillsCache ? this.dispatcher.idleExecutorIds() : [];
-    const informed = new Set<string>();
-    const run = { plan, graph, queue, dealtTo, informed, startedAt: this.out.now };
+    const queue = new TaskQueue(graph.fillsCache ? this.dispatcher.dealFor(stage.taskCount) : []);
+    const run = { plan, graph, queue, startedAt: this.out.now, informed: new Set<string>() };
     for (const partition of stage.unstartedPartitions()) {
       const tried = stage.failures.get(partition);
       if (tried) queue.addAgain(partition, tried);

@@ -38,22 +38,21 @@ export class Dispatcher {
     return this.attempts.get(taskId);
   }
 
-  idleExecutorIds(): string[] {
-    return this.pool.usable().flatMap(({ attempts, info }) => (attempts.length > 0 ? [] : info.id));
+  /**
+   * Among whom to deal out the partitions that a stage will cache. A block stays where it is made,
+   * and later jobs follow it, so its place is not left to a race. With one each, there is no race.
+   */
+  dealFor(partitionCount: number): string[] {
+    const idle = this.pool.usable().filter(({ attempts }) => attempts.length === 0);
+    return partitionCount > idle.length ? idle.map(({ info }) => info.id) : [];
   }
 
-  /**
-   * A block stays where it is made, and later jobs follow it. So new ones are dealt out evenly and
-   * not left to a race. Blocks of one number then lie together too, which suits a join.
-   */
-  preferenceOf({ graph, dealtTo }: Run, partition: number): Preference {
-    const { blocks, hosts: splitHosts } = graph.inputsOf(partition);
-    const executorIds = blocks[0]?.holders.filter((id) => this.pool.isUsable(this.pool.get(id)));
-    const hosts = splitHosts.filter((host) => this.pool.hasHost(host));
-    if (executorIds || hosts.length > 0 || dealtTo.length === 0) {
-      return { executorIds: executorIds ?? [], hosts };
-    }
-    return { executorIds: [dealtTo[partition % dealtTo.length]], hosts };
+  preferenceOf(run: Run, partition: number): Preference {
+    const { blocks, hosts } = run.graph.inputsOf(partition);
+    return {
+      executorIds: blocks[0]?.holders.filter((id) => this.pool.isUsable(this.pool.get(id))) ?? [],
+      hosts: hosts.filter((host) => this.pool.hasHost(host)),
+    };
   }
 
   /** Gives work to every executor that has none. */
@@ -67,8 +66,7 @@ export class Dispatcher {
     for (const stage of this.stages) {
       const { run } = stage;
       while (run && this.hasRoom(slot, stage, run)) {
-        const missedDeal = run.dealtTo.length > 0 && !run.dealtTo.includes(slot.info.id);
-        const steal = missedDeal || this.out.now - run.startedAt >= LOCALITY_WAIT_MS;
+        const steal = this.out.now - run.startedAt >= LOCALITY_WAIT_MS;
         const partition = run.queue.take(slot.info, steal, this.pool);
         if (partition === undefined) break;
         this.launch(slot, stage, run, partition);

@@ -25,8 +25,6 @@ export interface Run {
   readonly graph: StageGraph;
   readonly queue: TaskQueue;
   readonly startedAt: number;
-  /** The executors among which the partitions that it will cache are dealt out in turn. */
-  readonly dealtTo: readonly string[];
   /** The executors that have the plan. */
   readonly informed: Set<string>;
 }

@@ -39,6 +39,13 @@ export class TaskQueue {
   /** Second attempts go first. Each has the executors where the task failed or still runs. */
   private readonly again = new Map<number, readonly ExecutorInfo[]>();
 
+  private readonly hands: ReadonlyMap<string, Line>;
+
+  /** Partitions with no preference go to the executors `dealtTo` in turn, if there are any. */
+  constructor(private readonly dealtTo: readonly string[] = []) {
+    this.hands = new Map(dealtTo.map((id) => [id, new Line()]));
+  }
+
   get size(): number {
     return this.waiting.size + this.again.size;
   }
@@ -51,7 +58,9 @@ export class TaskQueue {
       if (!lines.has(key)) lines.set(key, new Line());
       lines.get(key)!.add(partition);
     }
-    (keys.length > 0 ? this.particular : this.anywhere).add(partition);
+    if (keys.length > 0) return this.particular.add(partition);
+    this.anywhere.add(partition);
+    this.hands.get(this.dealtTo[partition % this.dealtTo.length])?.add(partition);
   }
 
   addAgain(partition: number, tried: readonly ExecutorInfo[]): void {
@@ -71,10 +80,14 @@ export class TaskQueue {
       this.again.delete(partition);
       return partition;
     }
+    // Only the last few wait for the executor that they were dealt to, so skew costs little.
+    const hand = this.hands.get(executor.id);
+    const takesAny = steal || !hand || this.waiting.size >= this.hands.size;
     return (
       this.byExecutor.get(executor.id)?.take(this.waiting) ??
       this.byHost.get(executor.host)?.take(this.waiting) ??
-      this.anywhere.take(this.waiting) ??
+      hand?.take(this.waiting) ??
+      (takesAny ? this.anywhere.take(this.waiting) : undefined) ??
       (steal ? this.particular.take(this.waiting) : undefined)
     );
   }

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { TaskQueue } from '../../src/scheduler/task-queue.js';
 import { World } from './world.js';
 
 function cluster(size, settings) {
@@ -33,10 +34,28 @@ test('a wholly cached RDD spares the lost shuffle behind it', () => {
 });
 
 test('partitions that will be cached are dealt out evenly, whoever is free first', () => {
-  const world = cluster(3);
-  const tasks = world.tasksOf(world.persist(world.source(12), 'MEMORY_ONLY'));
-  const places = tasks.toSorted((a, b) => a.partition - b.partition).map((it) => it.executorId);
-  expect(places.join('')).toBe('012012012012');
+  const world = cluster(2);
+  for (let job = 0; job < 20; job++) {
+    const tasks = world.tasksOf(world.persist(world.source(4), 'MEMORY_ONLY'));
+    const places = tasks.toSorted((a, b) => a.partition - b.partition).map((it) => it.executorId);
+    expect(places.join('')).toBe('0101');
+  }
+});
+
+test('a deal holds back only its last tasks, and nothing from an executor outside it', () => {
+  const queue = new TaskQueue(['a', 'b']);
+  for (let p = 0; p < 8; p++) queue.add(p, { executorIds: [], hosts: [] });
+  const take = (id) => queue.take({ id, host: 'host' }, false, undefined);
+  expect([...'aaaaaaaa'].map(take)).toEqual([0, 2, 4, 6, 1, 3, 5, undefined]);
+  queue.add(8, { executorIds: ['b'], hosts: [] });
+  expect([take('c'), take('c'), take('b')]).toEqual([7, undefined, 8]);
+});
+
+test('two cached RDDs of one partition are computed side by side', () => {
+  const world = cluster(2);
+  const parents = [1, 1].map((count) => world.persist(world.source(count), 'MEMORY_ONLY'));
+  const [first, second] = world.tasksOf(world.shuffle(parents, 1));
+  expect([second.executorId, second.time]).toEqual(['1', first.time]);
 });
 
 test('tasks run on the hosts of their splits, until waiting costs more', () => {
