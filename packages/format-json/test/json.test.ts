@@ -3,6 +3,7 @@ import { json } from '@firesteel/format-json';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { formatBench } from '../../../test/support/files.js';
+import { parseRecord } from '../src/parse-record.js';
 import { ValueScanner } from '../src/value-scanner.js';
 
 const { sc, conforms, newPath, put, textOf } = formatBench(json());
@@ -38,6 +39,22 @@ test('the scanner finds the same values however the text arrives', () => {
       },
     ),
   );
+});
+
+test('the quick look for long integers misses none', () => {
+  const integer = fc.oneof(fc.bigInt(-(2n ** 54n), 2n ** 54n), fc.bigInt(-(2n ** 99n), 2n ** 99n));
+  const places = [
+    (digits, value) => [digits, value],
+    (digits, value) => [`[0.5,${digits}]`, [0.5, value]],
+    (digits, value) => [`{"${digits}":${digits}}`, { [digits]: value }],
+    (digits, value) => [`["${digits}",\n${digits}]`, [digits, value]],
+  ];
+  const property = fc.property(integer, fc.constantFrom(...places), (exact, place) => {
+    const value = Number.isSafeInteger(Number(exact)) ? Number(exact) : exact;
+    const [text, wanted] = place(String(exact), value);
+    expect(parseRecord(text, 'bigint')).toEqual(wanted);
+  });
+  fc.assert(property);
 });
 
 const lines = '{"a":"é"}\n{"a":2}\n';

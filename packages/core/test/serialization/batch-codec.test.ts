@@ -391,3 +391,11 @@ describe('malformed bytes', () => {
     );
   });
 });
+
+test('strings come back alike, whether they are looped over, joined or written one by one', () => {
+  const property = fc.property(fc.array(text), fc.constantFrom(1, 5, 200), (texts, repeats) => {
+    const strings = texts.map((one) => one.repeat(repeats));
+    expect(roundTrip(strings)).toEqual(strings);
+  });
+  fc.assert(property);
+});

@@ -27,6 +27,15 @@ test('each partition reads back its pairs in map order, the same bytes each time
   await fc.assert(property, { numRuns: 40 });
 });
 
+test('blocks of any size read back, whichever were written before', async () => {
+  const sizes = fc.array(fc.constantFrom(1, 200_000, 2 ** 20 - 50, 2 ** 20, 2 ** 21));
+  const property = fc.asyncProperty(sizes, async (sizes) => {
+    const pairs = sizes.map((size, i) => [i, String(i % 10).repeat(size)]);
+    expect(await read([sourceOf(writeMap(pairs, hash(1)).data)], 0)).toEqual(pairs);
+  });
+  await fc.assert(property, { numRuns: 15 });
+});
+
 test('the checksum tells outputs apart', () => {
   const checksums = [
     [1, 2],
