@@ -1,4 +1,4 @@
-// Installs and builds what is missing or stale, so that every npm script works in a fresh clone.
+// Installs and builds what is missing or stale, so that a job or the tests run in a fresh clone.
 // It prints to standard error alone: standard output belongs to the command that follows.
 import { spawnSync } from 'node:child_process';
 import { existsSync, readdirSync, statSync } from 'node:fs';

@@ -8,7 +8,7 @@ import {
   rmSync,
   writeFileSync,
 } from 'node:fs';
-import { cpus, tmpdir, totalmem } from 'node:os';
+import { availableParallelism, cpus, tmpdir, totalmem } from 'node:os';
 import { dirname, join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { dataSet } from './data.js';
@@ -123,10 +123,15 @@ if (options.help) {
 const [scale, runs] = [Number(options.scale), Number(options.runs)];
 if (!(scale > 0) || !Number.isInteger(runs) || runs < 1)
   refuse('--scale and --runs must be above 0');
+if (availableParallelism() !== 2) {
+  console.warn(
+    'The sides are set up for two cores. Run under `taskset -c 0,1` to hold them to two.',
+  );
+}
 const sideNames = chosen(options.sides, sides);
 const machine = {
   cpu: cpus()[0].model,
-  cores: cpus().length,
+  cores: availableParallelism(),
   memory: totalmem(),
   node: process.version,
 };

@@ -69,7 +69,7 @@ const SPARK_FLAGS = [
 
 const inPython = (name) => async () => ({ command: [await dataPython(), program(name)] });
 
-/** A side that `warms` has a JIT compiler, so its job time is that of a second job. */
+/** A side that `warms` runs the job twice, and its job time is the second's. Other sides' are cold. */
 export const sides = {
   firesteel: { warms: true, prepare: firesteel('local[2]', 2) },
   'firesteel-1': { variant: true, prepare: firesteel('local[1]', 2) },
