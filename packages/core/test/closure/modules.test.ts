@@ -2,8 +2,9 @@ import { execFileSync } from 'node:child_process';
 import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import fc from 'fast-check';
 import { afterAll, describe, expect, test } from 'vitest';
 import { portable } from '../../src/closure/portable.js';
 import { link } from './link.js';
@@ -37,6 +38,27 @@ describe('a package', () => {
     const { machine, args } = await copy(made);
     expect([machine, args[0](1)]).toEqual(['executor', 2]);
     expect([...shipper.modules]).toEqual([url]);
+  });
+
+  test("gets the same options, whether or not it is one of Firesteel's own", async () => {
+    const file = join(root, 'node_modules/@firesteel/sample/index.js');
+    mkdirSync(dirname(file), { recursive: true });
+    writeFileSync(file, 'exports.where = (...args) => ({ args }); exports.hooks = { run() {} };');
+    const { hooks } = createRequire(import.meta.url)(file);
+    const factories = [pathToFileURL(file).href, url].map((at) =>
+      portable(at, 'where', () => ({})),
+    );
+    const { copy } = link();
+    const anything = fc.anything({ withMap: true, withSet: true, withDate: true, maxDepth: 3 });
+    const property = fc.asyncProperty(anything, async (value) => {
+      for (const factory of factories) {
+        const [options] = (await copy(factory({ value, again: value, nested: [hooks] }))).args;
+        expect(options.value).toEqual(value);
+        expect(options.again).toBe(options.value);
+        expect(options.nested[0]).toBe(hooks);
+      }
+    });
+    await fc.assert(property, { numRuns: 30 });
   });
 
   test('that is missing fails only those who use it', async () => {
