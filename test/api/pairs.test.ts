@@ -135,6 +135,10 @@ onEveryBackend(({ shared }) => {
     for (const action of actions) await expect(action()).rejects.toThrow('[key, value] pairs');
   });
 
+  test.each(['cogroup', 'groupWith'])('%s is named in its errors', (name) => {
+    expect(() => squares(2)[name]([])).toThrow(name);
+  });
+
   test.each([
     ['a number', () => 3],
     ['hash', () => new HashPartitioner(3)],

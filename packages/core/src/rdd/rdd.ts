@@ -446,8 +446,7 @@ export class RDD<out T> implements AsyncIterable<T> {
     ...args: [...others: EachPairs<NoInfer<K>, Others>, partitions: Partitions<K> | undefined]
   ): RDD<[K, [V[], ...EachArray<Others>]]>;
   cogroup(...args: unknown[]): RDD<unknown> {
-    const [nodes, [partitions]] = splitArguments('cogroup', [this, ...args], 1);
-    return new RDD(byKey.cogroup(nodes, 'cogroup', partitions as Partitions | undefined));
+    return this.#cogroup('cogroup', args);
   }
 
   /** Another name for `cogroup`. */
@@ -455,7 +454,7 @@ export class RDD<out T> implements AsyncIterable<T> {
     this: Pairs<K, V>,
     ...others: [...EachPairs<NoInfer<K>, Others>]
   ): RDD<[K, [V[], ...EachArray<Others>]]> {
-    return this.cogroup<K, V, Others>(...others);
+    return this.#cogroup('groupWith', others);
   }
 
   /** The pairs whose keys are not in `other`. */
@@ -822,6 +821,11 @@ export class RDD<out T> implements AsyncIterable<T> {
     throw new Error(
       'an RDD cannot be used inside a task. Join with it, or collect it and broadcast the result',
     );
+  }
+
+  #cogroup<R>(name: string, args: unknown[]): RDD<R> {
+    const [nodes, [partitions]] = splitArguments(name, [this, ...args], 1);
+    return new RDD(byKey.cogroup(nodes, name, partitions as Partitions | undefined));
   }
 
   #join<R>(name: string, kind: JoinKind, other: unknown, partitions?: Partitions<never>): RDD<R> {
