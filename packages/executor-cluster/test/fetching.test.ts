@@ -6,6 +6,7 @@ import { servePeer } from '../src/executor/file-server.js';
 import { PeerLinks } from '../src/executor/peer-links.js';
 import { addressOfStore, storeName } from '../src/executor/protocol.js';
 import { listen } from '../src/wire/endpoints.js';
+import { managed, sums, SUMS } from './processes.js';
 
 const credentials = { secret: 'the secret of this test', version: '1', tls: false };
 const content = Buffer.alloc(3 << 20, 'abcdefg');
@@ -73,4 +74,13 @@ test('a fetch fails when its server is silent, declared lost, or gone', async ()
 
 test.each(['127.0.0.1', '::1', 'node-3.example'])("a store's name holds the address %s", (host) => {
   expect(addressOfStore(storeName({ host, port: 80 }, '12'))).toEqual({ host, port: 80 });
+});
+
+// Only Linux answers on all of 127.0.0.0/8.
+test.runIf(process.platform === 'linux')('FIRESTEEL_BLOCK_HOST moves the servers', async () => {
+  const executorEnv = { FIRESTEEL_BLOCK_HOST: '127.0.0.2' };
+  const { sc, stores, added } = managed({ executors: 2, executorEnv });
+  await added(2);
+  expect(stores.map((store) => addressOfStore(store).host)).toEqual(['127.0.0.2', '127.0.0.2']);
+  expect(await sums(sc).collectAsMap()).toEqual(SUMS);
 });
