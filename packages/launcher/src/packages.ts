@@ -46,6 +46,6 @@ export async function importPackage<Exports>(name: string, user: string): Promis
   if (url) return (await import(url)) as Exports;
   throw new FiresteelError(
     'ERR_MISSING_PACKAGE',
-    `${user} needs the package @firesteel/${name}. Run: npm install @firesteel/${name}`,
+    `${user} needs the package @firesteel/${name}. Install its tarball, or from your registry: npm install @firesteel/${name}`,
   );
 }

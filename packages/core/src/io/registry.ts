@@ -71,9 +71,9 @@ function missingPlugin(subject: string, source: Source | undefined, name: string
   return new FiresteelError(
     'ERR_MISSING_PACKAGE',
     source
-      ? `${subject} needs the package @firesteel/${source[0]}. Run "npm install ` +
-          `@firesteel/${source[0]}". createContext() then finds it; with new SparkContext(), ` +
-          `add ${source[1]}() to plugins.`
+      ? `${subject} needs the package @firesteel/${source[0]}. Install its tarball, or from ` +
+          `your registry with "npm install @firesteel/${source[0]}". createContext() then finds ` +
+          `it; with new SparkContext(), add ${source[1]}() to plugins.`
       : `${subject} needs a plugin for ${name}, and none is registered. Add one to plugins.`,
   );
 }
