@@ -60,7 +60,8 @@ export class TaskQueue {
     }
     if (keys.length > 0) return this.particular.add(partition);
     this.anywhere.add(partition);
-    this.hands.get(this.dealtTo[partition % this.dealtTo.length])?.add(partition);
+    const { dealtTo, hands } = this;
+    if (dealtTo.length > 0) hands.get(dealtTo[partition % dealtTo.length])!.add(partition);
   }
 
   addAgain(partition: number, tried: readonly ExecutorInfo[]): void {
