@@ -1,5 +1,4 @@
 // The paths that only thousands of pairs reach, each against the obvious slow way.
-import { isDeepStrictEqual } from 'node:util';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { compareKeys } from '../../src/keys/order.js';
@@ -9,12 +8,16 @@ import { joinPairs } from '../../src/shuffle/join.js';
 import { sortPairs } from '../../src/shuffle/sort.js';
 import { Random } from '../../src/statistics/random.js';
 import { oddKey, oddNumber, oddString } from '../keys/arbitraries.js';
-import { AMPLE, inputOf, recordsOf, times, workspaceOf } from './harness.js';
-
-const reducer = (merge) => ({ mergeValue: merge, mergeCombiners: merge });
-const byKey = (pairs) => pairs.toSorted((a, b) => compareKeys(a[0], b[0]));
-/** Quicker than `toEqual` on long lists. */
-const expectSame = (got, wanted) => expect(isDeepStrictEqual(got, wanted)).toBe(true);
+import {
+  AMPLE,
+  byKey,
+  expectSame,
+  inputOf,
+  recordsOf,
+  reducer,
+  times,
+  workspaceOf,
+} from './harness.js';
 
 /** Takes each value for a map x → ax + b modulo a prime. Any lost, doubled or moved one shows. */
 function compose(first, second) {

@@ -1,7 +1,9 @@
 import { mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
 import { afterAll, expect } from 'vitest';
+import { compareKeys } from '../../src/keys/order.js';
 import { NO_CLASSES } from '../../src/serialization/class-table.js';
 import { readFrames } from '../../src/shuffle/map-reader.js';
 import { createMapWriter } from '../../src/shuffle/map-writer.js';
@@ -77,3 +79,10 @@ export async function recordsOf(batches) {
 }
 
 export const times = (count, make) => Array.from({ length: count }, (_, i) => make(i));
+
+export const reducer = (merge) => ({ mergeValue: merge, mergeCombiners: merge });
+
+export const byKey = (pairs) => pairs.toSorted((a, b) => compareKeys(a[0], b[0]));
+
+/** Quicker than `toEqual` on long lists. */
+export const expectSame = (got, wanted) => expect(isDeepStrictEqual(got, wanted)).toBe(true);

@@ -1,4 +1,3 @@
-import { isDeepStrictEqual } from 'node:util';
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import { describe, expect, test } from 'vitest';
@@ -11,13 +10,19 @@ import { joinPairs } from '../../src/shuffle/join.js';
 import { subtractPairs } from '../../src/shuffle/subtract.js';
 import { createMapWriter } from '../../src/shuffle/map-writer.js';
 import { sortPairs } from '../../src/shuffle/sort.js';
-import { AMPLE, batchesOf, recordsOf, slices, times, workspaceOf } from './harness.js';
+import {
+  AMPLE,
+  batchesOf,
+  byKey,
+  expectSame,
+  recordsOf,
+  slices,
+  times,
+  workspaceOf,
+} from './harness.js';
 
 const MB = 2 ** 20;
 const from = (pairs, size = 1000) => ({ batches: slices(pairs, size) });
-const byKey = (pairs) => pairs.toSorted((a, b) => compareKeys(a[0], b[0]));
-/** Quicker than `toEqual` on long lists. */
-const expectSame = (got, wanted) => expect(isDeepStrictEqual(got, wanted)).toBe(true);
 const scrambled = (i) => Math.imul(i + 1, 0x9e3779b1) >>> 8;
 const gather = {
   createCombiner: (value) => [value],

@@ -5,10 +5,18 @@ import { readFrames } from '../../src/shuffle/map-reader.js';
 import { pairsOf, valuesOf } from '../../src/shuffle/pair-input.js';
 import { partitionFunction } from '../../src/shuffle/partitioning.js';
 import { oddKey } from '../keys/arbitraries.js';
-import { AMPLE, batchesOf, recordsOf, sourceOf, times, workspaceOf, writeMap } from './harness.js';
+import {
+  AMPLE,
+  batchesOf,
+  recordsOf,
+  reducer,
+  sourceOf,
+  times,
+  workspaceOf,
+  writeMap,
+} from './harness.js';
 
 const hash = (count) => ({ partitioning: { kind: 'hash', count } });
-const reducer = (merge) => ({ mergeValue: merge, mergeCombiners: merge });
 const input = (sources, partition) => ({ frames: readFrames(sources, partition, workspaceOf()) });
 const read = (sources, partition) => recordsOf(pairsOf(input(sources, partition)));
 

@@ -8,7 +8,7 @@ import { joinPairs } from '../../src/shuffle/join.js';
 import { subtractPairs } from '../../src/shuffle/subtract.js';
 import { sortPairs } from '../../src/shuffle/sort.js';
 import { keyText, oddKey, oddNumber, oddString } from '../keys/arbitraries.js';
-import { AMPLE, inputOf, recordsOf, workspaceOf } from './harness.js';
+import { AMPLE, byKey, inputOf, recordsOf, workspaceOf } from './harness.js';
 
 const budget = fc.constantFrom(0, 4096, 30_000, AMPLE);
 const feed = fc.record({ shuffled: fc.boolean(), size: fc.integer({ min: 5, max: 200 }) });
@@ -55,7 +55,6 @@ function groupsOf(...lists) {
   return [...groups.values()];
 }
 
-const byKey = (pairs) => pairs.toSorted((a, b) => compareKeys(a[0], b[0]));
 const bag = (records) => records.map(keyText).sort();
 
 describe('combinePairs', () => {
